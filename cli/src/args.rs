@@ -11,6 +11,7 @@ use electt_wire::{Fingerprint, LogId};
 
 const EXAMPLES: &str = "\
 Examples:
+  electt host
   electt testnet up
   electt init --template club
   electt testnet replay examples/club.blt --method stv-scottish --out run
@@ -71,6 +72,9 @@ pub struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Organise an election in your browser
+    #[command(after_help = crate::host::EXAMPLES)]
+    Host(crate::host::Host),
     #[command(flatten)]
     Organiser(crate::organiser::Organiser),
     /// Run a node
@@ -83,6 +87,13 @@ pub enum Command {
     /// Make voting codes, and mail voters
     #[command(subcommand, after_help = crate::codes::EXAMPLES)]
     Codes(crate::codes::Command),
+    #[command(flatten)]
+    Print(crate::print::Command),
+    #[command(flatten)]
+    Station(crate::station::Command),
+    /// Check voters' documents, and register votes on paper or by post, mail and SMS
+    #[command(subcommand, after_help = crate::teller::EXAMPLES)]
+    Teller(crate::teller::Command),
     /// Hold elections among real nodes on this machine
     #[command(subcommand, after_help = TESTNET_EXAMPLES)]
     Testnet(Testnet),

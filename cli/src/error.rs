@@ -64,6 +64,14 @@ pub enum Error {
     #[error(transparent)]
     Testnet(#[from] TestnetError),
     #[error(transparent)]
+    Host(#[from] crate::host::HostError),
+    #[error(transparent)]
+    Print(#[from] crate::print::PrintError),
+    #[error(transparent)]
+    Station(#[from] crate::station::StationError),
+    #[error(transparent)]
+    Teller(#[from] crate::teller::TellerError),
+    #[error(transparent)]
     Up(#[from] crate::up::UpError),
 }
 

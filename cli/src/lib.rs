@@ -8,16 +8,20 @@ mod codes;
 mod commands;
 mod error;
 mod files;
+mod host;
 mod logging;
 mod member;
 mod operator;
 mod organiser;
+mod print;
 mod progress;
 mod public;
 mod render;
 mod scratch;
 mod session;
+mod station;
 mod stop;
+mod teller;
 mod terminal;
 mod up;
 mod voter;
@@ -32,11 +36,15 @@ use self::args::{Cli, Command, Testnet};
 pub fn main() -> ExitCode {
     up::end_with_parent_if_asked();
     let result = match Cli::parse().command {
+        Command::Host(args) => host::run(args),
         Command::Organiser(command) => organiser::run(command),
         Command::Run(args) => commands::run(args),
         Command::Doctor(args) => operator::doctor(&args),
         Command::Member(command) => member::run(command),
         Command::Codes(command) => codes::run(&command),
+        Command::Print(command) => print::run(command),
+        Command::Station(command) => station::run(command),
+        Command::Teller(command) => teller::run(command),
         Command::Testnet(Testnet::Up(args)) => up::up(&args),
         Command::Testnet(Testnet::Replay(args)) => commands::replay(&args),
         Command::Testnet(Testnet::Member(args)) => commands::member(&args),

@@ -9,7 +9,7 @@
 //! Any other status than 200 comes with an [`ApiError`].
 
 #[cfg(feature = "schema")]
-mod schema;
+pub(crate) mod schema;
 
 use std::fmt;
 

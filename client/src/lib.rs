@@ -5,8 +5,10 @@
 //! can share all of it.
 
 pub mod api;
+pub mod booth;
 pub mod ceremony;
 mod code;
+pub mod desk;
 mod error;
 #[cfg(not(target_arch = "wasm32"))]
 mod http;
@@ -15,9 +17,16 @@ mod link;
 pub mod lookup;
 mod member;
 mod node;
+pub mod overview;
+pub mod paper;
+pub mod recovery;
 mod roll;
+pub mod sealed;
 mod sheet;
 pub mod signon;
+pub mod staff;
+pub mod text;
+pub mod ticket;
 mod vote;
 
 use electt_election::State;

@@ -57,12 +57,12 @@ pub trait Transport {
 #[derive(Clone, Debug)]
 pub struct Node<T>(pub T);
 
-fn bad_answer(error: impl ToString) -> ClientError {
+pub(crate) fn bad_answer(error: impl ToString) -> ClientError {
     ClientError::BadAnswer(printable(&error.to_string()))
 }
 
 impl<T: Transport> Node<T> {
-    async fn bytes(&self, path: &str, body: Option<Vec<u8>>) -> Result<Vec<u8>, ClientError> {
+    pub(crate) async fn bytes(&self, path: &str, body: Option<Vec<u8>>) -> Result<Vec<u8>, ClientError> {
         let reply = self.0.request(path, body).await?;
         if reply.status == 200 {
             return Ok(reply.body);
@@ -70,7 +70,7 @@ impl<T: Transport> Node<T> {
         Err(reply.refusal())
     }
 
-    async fn json<R: DeserializeOwned>(
+    pub(crate) async fn json<R: DeserializeOwned>(
         &self,
         path: &str,
         body: Option<Vec<u8>>,

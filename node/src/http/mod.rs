@@ -4,6 +4,7 @@
 //! logs or counts a request: that would put a time on a vote.
 
 mod calls;
+mod charter;
 mod config;
 mod error;
 mod figures;
@@ -11,12 +12,15 @@ mod log;
 mod metrics;
 mod openapi;
 mod operator;
+mod overview;
 mod rate;
 mod reads;
 mod routes;
 mod server;
 mod signon;
+mod staff;
 mod tls;
+mod voters;
 
 use std::str::FromStr;
 use std::sync::{Arc, OnceLock};

@@ -6,7 +6,7 @@ use electt_client::api::{
 use electt_wire::limits::MAX_MESSAGE_BYTES;
 
 use super::openapi::{self, Route};
-use super::{calls, log, reads, signon};
+use super::{calls, charter, log, overview, reads, signon, staff, voters};
 use crate::limits::MAX_LOOKUP_BYTES;
 
 pub fn public() -> Vec<Route> {
@@ -16,7 +16,7 @@ pub fn public() -> Vec<Route> {
     );
     let limit =
         format!("How many: {DEFAULT_LISTED_BLOCKS} unless given; 1 to {MAX_LISTED_BLOCKS}.");
-    vec![
+    let mut routes = vec![
         Route::get("/v1/openapi.json", openapi::document).about("openapi", "This document."),
         Route::get("/v1/status", reads::status)
             .about("status", "Where this node and its election stand."),
@@ -49,5 +49,9 @@ pub fn public() -> Vec<Route> {
         Route::post("/v1/sign-ons", signon::sign_on)
             .about("signOn", "This instance's answer or grant for a voter who has signed on.")
             .body("A sign-on request", electt_client::signon::MAX_REQUEST_BYTES),
-    ]
+    ];
+    for more in [charter::routes, voters::routes, overview::routes, staff::routes] {
+        routes.extend(more());
+    }
+    routes
 }

@@ -1,0 +1,1 @@
+//! How an election stands, in a form for pages.

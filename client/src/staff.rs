@@ -1,0 +1,1 @@
+//! What a station's staff ask of it.

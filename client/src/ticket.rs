@@ -1,0 +1,1 @@
+//! Receipts and audits as text.

@@ -1,0 +1,1 @@
+//! Votes by post, mail and SMS.

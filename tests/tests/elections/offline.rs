@@ -1,0 +1,1 @@
+//! Stations, their staff, and voting with no network.

@@ -1,0 +1,6 @@
+//! What a voter or a teller computes in a browser.
+//!
+//! It rests on the election's charter, and leaves out the rules' handlers, so that it stays small.
+
+mod teller;
+mod voter;

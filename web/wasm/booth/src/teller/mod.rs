@@ -1,0 +1,1 @@
+//! The teller's desk and the station's staff.

@@ -1,0 +1,1 @@
+//! Voting, tracking and auditing.
