@@ -19,6 +19,7 @@ mod seed;
 pub mod sheet;
 pub mod shuffle;
 mod sign;
+mod signer;
 pub mod threshold;
 
 pub use group::{Number, Point};
@@ -28,3 +29,4 @@ pub use list::{Bytes, List, TooLong};
 pub use proof::KeyProof;
 pub use seed::{Seed, system_rng};
 pub use sign::{Claim, PublicKey, Signature, SigningKey, verify_each};
+pub use signer::{SignError, Signer};
