@@ -1,7 +1,6 @@
 //! Voting codes: 100 random bits that a person can read out and type.
 //!
-//! A code is 20 characters of Crockford's base 32 and a check character. Case, spaces and hyphens
-//! do not matter, and the look-alikes I, L and O are read as 1, 1 and 0.
+//! A code is 20 characters of base 32 and a check character.
 
 use std::fmt;
 use std::str::FromStr;
@@ -13,7 +12,8 @@ use electt_wire::{ConstituencyId, LogId, ProviderId};
 use rand_core::CryptoRng;
 use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 
-const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
+use crate::base32;
+
 const DIGITS: usize = 21;
 
 /// Each digit is below 32.
@@ -53,18 +53,9 @@ impl Code {
         code
     }
 
-    fn letters(&self) -> impl Iterator<Item = char> {
-        self.0.iter().map(|digit| char::from(ALPHABET[usize::from(*digit)]))
-    }
-
     /// The code as it is sent to its voter, in three groups of seven.
     pub fn reveal(&self) -> Zeroizing<String> {
-        let mut text = Zeroizing::new(String::with_capacity(DIGITS + 2));
-        for (at, letter) in self.letters().enumerate() {
-            text.extend((at > 0 && at % 7 == 0).then_some('-'));
-            text.push(letter);
-        }
-        text
+        base32::write(&self.0, 7)
     }
 
     /// Its public half is the voter's identity string.
@@ -74,9 +65,7 @@ impl Code {
         constituency: ConstituencyId,
         provider: ProviderId,
     ) -> SigningKey {
-        let mut text = Zeroizing::new(String::with_capacity(DIGITS));
-        text.extend(self.letters());
-        code_key(&identity_context(log, constituency, provider), &text)
+        code_key(&identity_context(log, constituency, provider), &base32::write(&self.0, DIGITS))
     }
 }
 
@@ -84,21 +73,12 @@ impl FromStr for Code {
     type Err = CodeError;
 
     fn from_str(text: &str) -> Result<Self, CodeError> {
-        let separator = |c: &char| c.is_whitespace() || matches!(c, '-' | '\u{2010}'..='\u{2015}');
-        let typed = || text.chars().filter(|c| !separator(c));
-        if typed().count() != DIGITS {
-            return Err(CodeError::Length(typed().count()));
+        let length = base32::typed(text).count();
+        if length != DIGITS {
+            return Err(CodeError::Length(length));
         }
         let mut code = Self([0; DIGITS]);
-        for (at, (digit, typed)) in code.0.iter_mut().zip(typed()).enumerate() {
-            let letter = match typed.to_ascii_uppercase() {
-                'I' | 'L' => '1',
-                'O' => '0',
-                letter => letter,
-            };
-            let value = (0..).zip(ALPHABET).find(|(_, known)| char::from(**known) == letter);
-            *digit = value.ok_or(CodeError::Character(at + 1))?.0;
-        }
+        code.0.copy_from_slice(&base32::read(text).map_err(CodeError::Character)?);
         if remainder(&code.0) == 0 { Ok(code) } else { Err(CodeError::Slip) }
     }
 }

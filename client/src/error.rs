@@ -30,6 +30,11 @@ pub enum ClientError {
     Rule(#[from] Reason),
     #[error("this write-in takes {bytes} bytes, and there is room for {limit}; shorten it")]
     WriteInTooLong { bytes: usize, limit: usize },
+    #[error(
+        "this sheet's ID does not follow from its code, so its printed order cannot be trusted; \
+         do not vote on it, and show it to the station's staff and to an observer"
+    )]
+    NotAsPrinted,
     #[error("only {have} of the {need} instances needed gave a sound answer; ask the others")]
     TooFewAnswers { have: usize, need: usize },
     #[error(transparent)]

@@ -5,6 +5,7 @@
 //! can share all of it.
 
 pub mod api;
+mod base32;
 pub mod booth;
 pub mod ceremony;
 mod code;
