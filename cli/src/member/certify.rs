@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use clap::Args;
+use electt_client::recovery::has_answered;
 use electt_client::{Http, Node};
 use electt_election::state::{Fate, Phase};
 use electt_election::{State, Verifier};
@@ -138,9 +139,8 @@ async fn decide(visit: &Visit, args: &Certify) -> Result<Vec<Body>, Error> {
     let (state, fingerprint) = (verified.state(), visit.fingerprint);
     let status = state.status()?;
     let mut page = Page::new(terminal::width());
-    let (mut bodies, mut names, mut approved) = (Vec::new(), Vec::new(), false);
+    let (mut bodies, mut names) = (Vec::new(), Vec::new());
     for contest in visit.contests_in(&state)? {
-        approved |= contest.standing.approvals.contains_key(&visit.me);
         if !is_due(visit, &contest) || !(args.refuse || state.may_expose(&status, contest.id)?) {
             continue;
         }
@@ -169,7 +169,7 @@ async fn decide(visit: &Visit, args: &Certify) -> Result<Vec<Body>, Error> {
         return Ok(bodies);
     }
     // A fingerprint that was merely seen first could be that of the owner's rival history.
-    if !approved && args.deciding.fingerprint.is_none() {
+    if !has_answered(&state, visit.member.public())? && args.deciding.fingerprint.is_none() {
         return Err(MemberError::NeverAnswered.into());
     }
     page.heading("The log");

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
+use electt_client::recovery::SheetError;
 use electt_election::state::{Ending, Phase};
 use electt_wire::Fingerprint;
-
-use super::sheet::SheetError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum MemberError {

@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
 use electt_client::Member;
+use electt_client::recovery::{Sheet, SheetError, Typing, has_answered};
 use electt_node::host::NETWORK_KEY_NAME;
 use electt_wire::Fingerprint;
 use serde_json::json;
 use zeroize::Zeroizing;
 
-use super::contest::{Contest, election_name, key_of};
-use super::sheet::{Sheet, SheetError, Typing};
+use super::contest::{election_name, key_of};
 use super::{MemberError, do_what_is_due, passphrase, visit};
 use crate::codes::MASTER;
 use crate::error::Error;
@@ -210,14 +210,12 @@ async fn restore(args: &Restore) -> Result<(), Error> {
 
     let state = connection.state();
     let found = state.entity_of(Member::new(&sheet.secret, log).public())?;
-    let (me, entity) = found.ok_or(MemberError::NotAdmitted)?;
+    let (_, entity) = found.ok_or(MemberError::NotAdmitted)?;
     if entity.revoked {
         return Err(MemberError::Revoked.into());
     }
-    // The member's own answer to the set-up signs the fingerprint, so no imitation can hold it.
-    let answered = Contest::all(&state)?.iter().any(|c| c.standing.approvals.contains_key(&me));
     let fingerprint = connection.fingerprint();
-    if fingerprint.is_some() && expected.is_none() && !answered {
+    if fingerprint.is_some() && expected.is_none() && !has_answered(&state, entity.key)? {
         return Err(MemberError::NoFingerprint.into());
     }
     let kind = if sheet.registrar { Kind::Registrar } else { Kind::Member };

@@ -9,7 +9,6 @@ mod join;
 mod key;
 pub mod passphrase;
 mod review;
-mod sheet;
 mod summary;
 #[cfg(test)]
 mod tests;

@@ -2,6 +2,7 @@
 
 use clap::Args;
 use electt_client::invitation::field;
+use electt_client::recovery::has_answered;
 use electt_client::{ClientError, Member};
 use electt_election::State;
 use electt_election::state::{Phase, Status};
@@ -45,10 +46,8 @@ pub async fn do_what_is_due(
 /// Only the member's own answer to the set-up shows that this is the real election. Without that
 /// test, an owner could serve a rival history that fails, and so destroy the member's share.
 fn erase_secret(session: &Session, connection: &Connection, phase: Phase) -> Result<(), Error> {
-    let state = connection.state();
-    let me = state.entity_id(Member::new(&session.secret()?, connection.log()).public())?;
-    let contests = Contest::all(&state)?;
-    if !me.is_some_and(|me| contests.iter().any(|c| c.standing.approvals.contains_key(&me))) {
+    let me = Member::new(&session.secret()?, connection.log()).public();
+    if !has_answered(&connection.state(), me)? {
         terminal::say(format_args!(
             "This log says that the election was {phase}. Check that with another member; then \
              delete this home and destroy your recovery sheet."
