@@ -36,6 +36,8 @@ pub enum StorageError {
     BadName { name: String },
     #[error("cannot use {path:?}: {cause}; check the path, its permissions and the disk")]
     Io { path: PathBuf, cause: io::Error },
+    #[error(transparent)]
+    Token(#[from] crate::TokenError),
 }
 
 impl StorageError {

@@ -95,6 +95,14 @@ impl Home {
         self.replace(name, bytes)
     }
 
+    /// Removes a small plain file durably. An absent one is fine.
+    pub fn remove(&self, name: &str) -> Result<(), StorageError> {
+        check_plain_name(name)?;
+        let path = self.path().join(name);
+        files::remove_if_present(&path)?;
+        files::sync_parent(&path)
+    }
+
     /// Keeps other threads out of a change that takes several file operations.
     pub(crate) fn take_turn(&self) -> MutexGuard<'_, ()> {
         self.0.turn.lock().unwrap_or_else(PoisonError::into_inner)

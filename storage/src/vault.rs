@@ -65,7 +65,15 @@ impl Vault {
     /// Reads a secret; `None` if there is none.
     pub fn get(&self, name: &str) -> Result<Option<Zeroizing<Vec<u8>>>, StorageError> {
         let _turn = self.home.take_turn();
-        let path = self.settled(name)?.current;
+        self.settled(name)?;
+        Self::peek(self.home.path(), name)
+    }
+
+    /// Reads a secret of a home that another process may hold. One that is being replaced at that
+    /// moment may seem absent.
+    pub fn peek(home: &Path, name: &str) -> Result<Option<Zeroizing<Vec<u8>>>, StorageError> {
+        files::check_name(name)?;
+        let path = home.join(VAULT_FOLDER).join(name);
         let Some(file) = files::read(&path, MAX_FILE_BYTES + FRAME_BYTES)? else {
             return Ok(None);
         };
