@@ -11,6 +11,7 @@ pub mod ceremony;
 mod code;
 pub mod desk;
 mod error;
+pub mod export;
 #[cfg(not(target_arch = "wasm32"))]
 mod http;
 pub mod invitation;

@@ -121,7 +121,8 @@ impl File {
         servers: &[String],
     ) -> Served<'_> {
         let listed = |name: &'static str| header(name).unwrap_or("").split(',').map(str::trim);
-        let tag = self.tag.get_or_init(|| format!("W/\"{:.32}\"", blake3::hash(&self.bytes).to_hex()));
+        let tag =
+            self.tag.get_or_init(|| format!("W/\"{:.32}\"", blake3::hash(&self.bytes).to_hex()));
         let mut headers = policy::headers(self.reach(), servers);
         // Browsers ask each time, so that an upgrade never mixes old files with new ones.
         headers.push(("cache-control", "no-cache, no-transform".to_owned()));

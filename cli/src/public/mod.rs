@@ -1,7 +1,5 @@
 //! What anyone may do: see how an election stands, and take its result and its log away.
 
-pub mod awaited;
-mod formats;
 mod results;
 mod status;
 mod target;

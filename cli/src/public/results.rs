@@ -5,13 +5,14 @@ use std::io::{self, BufReader, Read, Seek, Write};
 use std::path::Path;
 use std::time::Duration;
 
+use electt_client::export;
 use electt_election::{MemoryStore, Report, State, Verifier};
 use electt_tally::{ContestResult, LotSeed, blt};
 use electt_wire::{CertifiedBlock, ConstituencyId, encode, logfile};
 use serde_json::json;
 use tempfile::NamedTempFile;
 
-use super::{Export, Format, Results, Source, Target, find_contest, formats, what_next};
+use super::{Export, Format, Results, Source, Target, find_contest, what_next};
 use crate::error::Error;
 use crate::render;
 use crate::session::Common;
@@ -128,17 +129,15 @@ fn text_of(
     }
     if args.format == Format::Csv && args.contest.is_none() {
         let counts: Vec<&ContestResult> = counted.iter().map(|(_, count, _)| *count).collect();
-        return Ok((formats::to_csv(&counts), None));
+        return Ok((export::to_csv(&counts), None));
     }
     let ids: Vec<ConstituencyId> = counted.iter().map(|(id, ..)| *id).collect();
     let (id, count, seed) = counted[find_contest(state, &ids, args.contest.as_deref())?];
     if args.format == Format::Csv {
-        return Ok((formats::to_csv(&[count]), None));
+        return Ok((export::to_csv(&[count]), None));
     }
-    let marking = state.rules(id)?.map(|rules| rules.marking);
-    let ballots = formats::ballots(state, id, count, marking.is_some_and(|m| m.repeat))?;
-    let text = formats::to_blt(count, &ballots, marking.is_some_and(|m| m.split));
-    let method = formats::recount_method(count);
+    let text = export::contest_blt(state, id, count)?;
+    let method = export::recount_method(count);
     let recount = blt::parse(text.as_bytes()).ok().and_then(|file| {
         electt_tally::count(&file.contest(method), &file.ballots(method), seed.as_ref()).ok()
     });

@@ -1,11 +1,11 @@
 //! `electt status`.
 
+use electt_client::overview::awaited;
 use electt_election::State;
 use electt_election::state::{Disputed, Phase};
 use electt_wire::{DisputeId, Fingerprint, LogId, Time};
 use serde::Serialize;
 
-use super::awaited::awaited;
 use super::{Status, Target};
 use crate::error::Error;
 use crate::render::{Page, plural};
@@ -35,7 +35,7 @@ struct Shown {
 #[derive(Serialize)]
 struct Waited {
     name: String,
-    task: &'static str,
+    task: String,
     until: Option<Time>,
 }
 
@@ -129,7 +129,9 @@ fn gather(connection: &Connection) -> Result<Shown, Error> {
         finished: tip.is_some_and(|tip| tip.header.last),
         next: what_next(&state)?,
         until: status.next_deadline().filter(|_| !status.phase.is_final()),
-        awaited: awaited.map(|a| Waited { name: a.name, task: a.task, until: a.until }).collect(),
+        awaited: awaited
+            .map(|a| Waited { name: a.name, task: a.task.to_string(), until: a.until })
+            .collect(),
         contests,
         disputes,
     })
@@ -168,7 +170,7 @@ fn render(shown: &Shown) -> String {
     page.field("Next", &shown.next);
     let mut tasks: Vec<(&str, Option<Time>)> = Vec::new();
     for Waited { task, until, .. } in &shown.awaited {
-        tasks.extend(Some((*task, *until)).filter(|task| !tasks.contains(task)));
+        tasks.extend(Some((task.as_str(), *until)).filter(|task| !tasks.contains(task)));
     }
     for (task, until) in tasks {
         let names = shown.awaited.iter().filter(|waited| waited.task == task);

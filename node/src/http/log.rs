@@ -15,7 +15,7 @@ use electt_client::api::{
 use electt_election::{State, StoreError};
 use electt_wire::limits::MAX_FRAME_BYTES;
 use electt_wire::logfile::{preamble, push_frame};
-use electt_wire::{CertifiedBlock, Header, decode};
+use electt_wire::{CertifiedBlock, Header, Message, decode};
 use futures::{StreamExt, stream};
 use tokio::sync::OwnedSemaphorePermit;
 
@@ -83,15 +83,28 @@ fn read_piece(view: &dyn View, mut rest: Rest) -> Result<(Vec<u8>, Rest), StoreE
 }
 
 pub async fn blocks(api: Shared, options: Options) -> Result<Json<BlockPage>, Failure> {
-    let limit = options.limit.unwrap_or(DEFAULT_LISTED_BLOCKS).clamp(1, MAX_LISTED_BLOCKS);
-    api.read(move |view| list(view, options.from.unwrap_or(0), limit)).await.map(Json)
+    let list = move |view: &dyn View| {
+        let mut blocks = Vec::new();
+        let next = each_block(view, &options, |block, _| {
+            blocks.push(block);
+            Ok(())
+        })?;
+        Ok(BlockPage { blocks, next })
+    };
+    api.read(list).await.map(Json)
 }
 
-/// Reads no more of the store than a page of the log does.
-fn list(view: &dyn View, from: u64, limit: u64) -> Result<BlockPage, StoreError> {
+/// Visits one page of blocks, and returns the height of the next. It reads no more of the store
+/// than a page of the log does.
+pub(super) fn each_block(
+    view: &dyn View,
+    options: &Options,
+    mut visit: impl FnMut(ListedBlock, &[Message]) -> Result<(), StoreError>,
+) -> Result<Option<u64>, StoreError> {
     let end = State::new(&StateView(view)).tip()?.map_or(0, |tip| tip.header.height + 1);
-    let (mut heights, mut blocks, mut read) = (from..end, Vec::new(), 0);
-    while (blocks.len() as u64) < limit
+    let mut left = options.limit.unwrap_or(DEFAULT_LISTED_BLOCKS).clamp(1, MAX_LISTED_BLOCKS);
+    let (mut heights, mut read) = (options.from.unwrap_or(0)..end, 0);
+    while left > 0
         && read < MAX_PAGE_BYTES
         && let Some(height) = heights.next()
     {
@@ -100,9 +113,9 @@ fn list(view: &dyn View, from: u64, limit: u64) -> Result<BlockPage, StoreError>
             |error| StoreError(format!("block {height} in the store is damaged: {error}"));
         let block = decode::<CertifiedBlock>(&bytes).map_err(damaged)?.block;
         let (id, Header { parent, time, last, .. }) = (block.header.id(), block.header);
-        read += bytes.len();
+        (left, read) = (left - 1, read + bytes.len());
         let (messages, bytes) = (block.messages.len() as u64, bytes.len() as u64);
-        blocks.push(ListedBlock { height, id, parent, time, last, messages, bytes });
+        visit(ListedBlock { height, id, parent, time, last, messages, bytes }, &block.messages)?;
     }
-    Ok(BlockPage { blocks, next: heights.next() })
+    Ok(heights.next())
 }

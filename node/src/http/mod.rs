@@ -6,6 +6,7 @@
 mod calls;
 mod charter;
 mod config;
+mod entries;
 mod error;
 mod figures;
 mod log;
@@ -13,6 +14,7 @@ mod metrics;
 mod openapi;
 mod operator;
 mod overview;
+mod pages;
 mod rate;
 mod reads;
 mod routes;
@@ -59,6 +61,8 @@ struct Api {
     document: OnceLock<Bytes>,
     readers: Arc<Semaphore>,
     long_polls: Semaphore,
+    /// Ballot files are made one at a time.
+    exports: Semaphore,
     /// A permit for each byte.
     incoming: Arc<Semaphore>,
     outgoing: Arc<Semaphore>,
@@ -81,6 +85,7 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
         document: OnceLock::new(),
         readers: Arc::new(Semaphore::new(MAX_READERS)),
         long_polls: Semaphore::new(MAX_LONG_POLLS),
+        exports: Semaphore::new(1),
         incoming: Arc::new(Semaphore::new(INCOMING_BYTES)),
         outgoing: Arc::new(Semaphore::new(OUTGOING_BYTES)),
         provider_keys: electt_signon::KeyCache::default(),
@@ -96,7 +101,9 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
         .into_iter()
         .fold(Router::new(), |router, route| router.route(route.path, route.handler))
         .route_layer(middleware::from_fn_with_state(api.clone(), while_running));
-    let router = finish(router).layer(middleware::from_fn_with_state(clients.clone(), rate::limit));
+    let router = finish(pages::add_to(router))
+        .layer(middleware::from_fn_with_state(clients.clone(), rate::limit))
+        .layer(middleware::from_fn(pages::allow_any_origin));
     let public = Door { listener: listeners.public, router, https, clients: Some(clients) };
     let operator = listeners.operator.map(|listener| Door {
         listener,

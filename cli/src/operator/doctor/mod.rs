@@ -6,6 +6,7 @@
 mod findings;
 mod machine;
 mod outside;
+mod pages;
 
 use std::path::{Path, PathBuf};
 
@@ -26,6 +27,8 @@ const EXAMPLES: &str = "\
 Examples:
   electt doctor --home server
   electt doctor --home server --json
+  Check only that someone else's node serves this release's pages:
+    electt doctor --node https://vote.example.org
 
 It works whether or not the node is running. It exits 1 if it finds a problem, and 0 if it finds
 only warnings. It contacts this node's URL, the other servers on the log, and the sign-on issuer.";
@@ -34,8 +37,11 @@ only warnings. It contacts this node's URL, the other servers on the log, and th
 #[command(after_help = EXAMPLES)]
 pub struct Doctor {
     /// The node's folder
-    #[arg(long, value_name = "DIR", env = "ELECTT_HOME")]
-    home: PathBuf,
+    #[arg(long, value_name = "DIR", env = "ELECTT_HOME", required_unless_present = "node")]
+    home: Option<PathBuf>,
+    /// Check the pages at this URL, instead of a home
+    #[arg(long, value_name = "URL")]
+    node: Vec<String>,
     #[command(flatten)]
     output: Output,
 }
@@ -43,7 +49,12 @@ pub struct Doctor {
 pub fn doctor(args: &Doctor) -> Result<(), Error> {
     let mut findings = Findings::default();
     stop::block_on(Builder::new_current_thread(), async {
-        examine(&args.home, &mut findings).await;
+        for url in &args.node {
+            pages::check(url.trim_end_matches('/'), &Http::new(url)?, &mut findings).await;
+        }
+        if let Some(home) = args.home.as_ref().filter(|_| args.node.is_empty()) {
+            examine(home, &mut findings).await;
+        }
         Ok(())
     })?;
     if args.output.json {

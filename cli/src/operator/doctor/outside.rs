@@ -12,7 +12,7 @@ use tokio::time::timeout;
 use url::{Host, Url};
 
 use super::findings::Findings;
-use super::machine;
+use super::{machine, pages};
 use crate::operator::config::Settings;
 use crate::render::plural;
 use crate::session::now;
@@ -81,6 +81,7 @@ pub async fn url(settings: Option<&Settings>, own: &Checkup, found: &mut Finding
         Err(why) => return found.problem("url", format!("{url} fails: {why}"), fix),
     };
     found.ok("url", format!("{url} leads to this node"));
+    pages::check(url, &answer.node, found).await;
     if let Ok(Some(certificate)) = in_time(answer.node.certificate()).await
         && let Some(validity) = Validity::of(&certificate)
     {

@@ -9,18 +9,28 @@ use electt_tally::{ContestResult, Method, UNIT, blt};
 use electt_wire::{ConstituencyId, printable};
 
 /// Candidates from 0, each with its number of marks.
-pub type Marks = Vec<(usize, u64)>;
+type Marks = Vec<(usize, u64)>;
 
 /// How many ballots have each list of marks and weight. It keeps no order.
-pub type Ballots = BTreeMap<(Marks, u64), u64>;
+type Ballots = BTreeMap<(Marks, u64), u64>;
 
 /// Write-ins that differ only in ASCII case and spacing are counted as one name.
 fn name_key(name: &str) -> String {
     name.split_ascii_whitespace().collect::<Vec<&str>>().join(" ").to_ascii_lowercase()
 }
 
-/// The decrypted ballots that `count` was made from.
-pub fn ballots(
+/// The decrypted ballots that `count` was made from, as a ballot file.
+pub fn contest_blt(
+    state: &State,
+    id: ConstituencyId,
+    count: &ContestResult,
+) -> Result<String, StoreError> {
+    let marking = state.rules(id)?.map(|rules| rules.marking);
+    let ballots = ballots(state, id, count, marking.is_some_and(|marking| marking.repeat))?;
+    Ok(to_blt(count, &ballots, marking.is_some_and(|marking| marking.split)))
+}
+
+fn ballots(
     state: &State,
     id: ConstituencyId,
     count: &ContestResult,
@@ -63,7 +73,7 @@ fn decimal(millionths: u128) -> String {
 
 /// BLT cannot share a ballot's weight out, or hold a great many marks. Such a ballot becomes one
 /// line for each candidate, with the weight that it gave them.
-pub fn to_blt(count: &ContestResult, ballots: &Ballots, split: bool) -> String {
+fn to_blt(count: &ContestResult, ballots: &Ballots, split: bool) -> String {
     let withdrawn = |at: usize| count.withdrawn.iter().any(|n| usize::from(*n) == at + 1);
     let mut lines: BTreeMap<Marks, u128> = BTreeMap::new();
     for ((marks, weight), copies) in ballots {
@@ -125,3 +135,6 @@ pub fn to_csv(counts: &[&ContestResult]) -> String {
     }
     text
 }
+
+#[cfg(test)]
+mod tests;

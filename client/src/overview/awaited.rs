@@ -1,9 +1,45 @@
 //! Whom the election is waiting for, to do what, and until when.
 
+use std::fmt;
+
 use electt_election::state::{CeremonyStep, Fate, Group, Phase, Status};
 use electt_election::{State, StoreError};
 use electt_wire::body::{GroupId, Role};
 use electt_wire::{ConstituencyId, EntityId, Time};
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Task {
+    MakeKeys,
+    ReplaceMember,
+    Seal,
+    Approve,
+    Flush,
+    Erase,
+    Decide,
+    Certify,
+    Count,
+}
+
+/// It follows "to", as in "to approve the set-up".
+impl fmt::Display for Task {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::MakeKeys => "do the next step of making the keys",
+            Self::ReplaceMember => "drop or replace a member who gave up their share",
+            Self::Seal => "finish the set-up and seal it",
+            Self::Approve => "approve the set-up, or object",
+            Self::Flush => "send its last votes",
+            Self::Erase => "erase its identity share",
+            Self::Decide => "decide a dispute",
+            Self::Certify => "certify the vote, or refuse to",
+            Self::Count => "shuffle, decrypt and count",
+        })
+    }
+}
 
 /// One thing that one key holder has yet to do. A quorum may be enough without them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -12,8 +48,7 @@ pub struct Awaited {
     /// As announced; make it printable before showing it.
     pub name: String,
     pub role: Role,
-    /// It follows "to", as in "to approve the set-up".
-    pub task: &'static str,
+    pub task: Task,
     pub until: Option<Time>,
 }
 
@@ -32,7 +67,7 @@ pub fn awaited(state: &State) -> Result<Vec<Awaited>, StoreError> {
         Phase::Flush | Phase::Review => finder.closing()?,
         Phase::Tally => {
             for instance in finder.status.instances.clone() {
-                finder.add(instance, "shuffle, decrypt and count", None)?;
+                finder.add(instance, Task::Count, None)?;
             }
         }
         _ => {}
@@ -41,12 +76,7 @@ pub fn awaited(state: &State) -> Result<Vec<Awaited>, StoreError> {
 }
 
 impl Finder<'_> {
-    fn add(
-        &mut self,
-        entity: EntityId,
-        task: &'static str,
-        until: Option<Time>,
-    ) -> Result<(), StoreError> {
+    fn add(&mut self, entity: EntityId, task: Task, until: Option<Time>) -> Result<(), StoreError> {
         let listed = self.found.iter().any(|found| (found.entity, found.task) == (entity, task));
         if let Some(holder) = self.state.entity(entity)?.filter(|e| !e.revoked && !listed) {
             let name = holder.profile.name.as_str().to_owned();
@@ -75,15 +105,15 @@ impl Finder<'_> {
             for holder in group.holders.iter().filter(|holder| group.awaits(holder)) {
                 match group.step() {
                     CeremonyStep::Usable => {
-                        let task = "drop or replace a member who gave up their share";
+                        let task = Task::ReplaceMember;
                         self.add(self.status.owner, task, until)?;
                     }
-                    _ => self.add(holder.entity, "do the next step of making the keys", until)?,
+                    _ => self.add(holder.entity, Task::MakeKeys, until)?,
                 }
             }
         }
         if self.found.is_empty() {
-            self.add(self.status.owner, "finish the set-up and seal it", until)?;
+            self.add(self.status.owner, Task::Seal, until)?;
         }
         Ok(())
     }
@@ -93,7 +123,7 @@ impl Finder<'_> {
         for contest in self.status.unapproved.clone() {
             let answered = self.state.standing(contest)?.unwrap_or_default().approvals;
             for member in self.members(contest)?.into_iter().filter(|m| !answered.contains_key(m)) {
-                self.add(member, "approve the set-up, or object", until)?;
+                self.add(member, Task::Approve, until)?;
             }
         }
         Ok(())
@@ -107,13 +137,13 @@ impl Finder<'_> {
         for id in self.status.unclosed.clone() {
             let instances = self.state.station(id)?.map(|station| station.instances);
             for instance in instances.iter().flatten().filter(|instance| !instance.has_flushed()) {
-                self.add(instance.entity, "send its last votes", Some(due))?;
+                self.add(instance.entity, Task::Flush, Some(due))?;
             }
             unerased.extend(self.state.group(GroupId::StationIdentity(id))?);
         }
         for holder in unerased.iter().filter(|g| !g.is_erased()).flat_map(|group| &group.holders) {
             if holder.fate == Fate::Held {
-                self.add(holder.entity, "erase its identity share", Some(deadlines.disputes))?;
+                self.add(holder.entity, Task::Erase, Some(deadlines.disputes))?;
             }
         }
         for contest in self.status.uncounted.clone() {
@@ -121,14 +151,14 @@ impl Finder<'_> {
             for id in self.state.standing(contest)?.unwrap_or_default().open_disputes {
                 let answers = self.state.dispute(id)?.map(|d| d.answers).unwrap_or_default();
                 for member in members.iter().filter(|member| !answers.contains_key(member)) {
-                    self.add(*member, "decide a dispute", Some(deadlines.disputes))?;
+                    self.add(*member, Task::Decide, Some(deadlines.disputes))?;
                 }
             }
             if self.status.unexposed.contains(&contest)
                 && self.state.may_expose(&self.status, contest)?
             {
                 for member in members {
-                    self.add(member, "certify the vote, or refuse to", Some(deadlines.verdict))?;
+                    self.add(member, Task::Certify, Some(deadlines.verdict))?;
                 }
             }
         }
