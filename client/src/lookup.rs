@@ -11,6 +11,7 @@ use electt_crypto::{Hash, Hasher, List, Point, PublicKey, Seed, Signature, Signi
 use electt_election::State;
 use electt_election::state::{CeremonyStep, Group, Phase, identity_context};
 use electt_wire::body::{GroupId, ProviderKind, Role, Source};
+use electt_wire::charter::IdentityKey;
 use electt_wire::limits::MAX_CHUNK_POINTS;
 use electt_wire::{ConstituencyId, LogId, Reason, StationId, encode};
 use unicode_normalization::UnicodeNormalization;
@@ -18,6 +19,7 @@ use zeroize::{Zeroize, Zeroizing};
 
 use crate::ClientError;
 use crate::api::LookedUp;
+use crate::sealed::{Sealed, keyed_provider, public_shares};
 
 /// The form in which a reference is hashed, so that every teller gets the same one for one person:
 /// compatibility-composed, in lower case, and with only its letters and digits. The words of a name
@@ -71,7 +73,8 @@ impl Query {
 }
 
 impl LookupRequest {
-    /// An instance answers only the owner during set-up, and a trusted teller during voting.
+    /// An instance answers only the owner during set-up, and a trusted teller from the approval
+    /// to the end of voting. The caller checks by its own clock that voting has begun.
     pub fn permit(&self, state: &State, log: LogId) -> Result<Permitted, ClientError> {
         let Query { constituency, source, requester, .. } = &self.query;
         let signed = requester.verifies(&self.query.digest(log), &self.signature);
@@ -82,15 +85,14 @@ impl LookupRequest {
         let provider =
             state.provider(source.provider)?.filter(|p| used && p.kind.uses_identity_key());
         let provider = provider.ok_or(Reason::UnknownProvider)?;
-        if !source.station.map_or(provider.stations.is_empty(), |s| provider.stations.contains(&s))
-        {
+        if !provider.serves(source.station) {
             return Err(Reason::UnknownStation.into());
         }
         let for_tellers = matches!(provider.kind, ProviderKind::Official | ProviderKind::Teller);
         let quota = match (entity.role, entity.station, state.status()?.phase) {
             _ if entity.revoked => return Err(Reason::RevokedSigner.into()),
             (Role::Owner, _, Phase::Setup) => None,
-            (Role::Teller, Some(station), Phase::Voting) if for_tellers => {
+            (Role::Teller, Some(station), Phase::Ready | Phase::Voting) if for_tellers => {
                 if !rules.stations.contains(&station)
                     || source.station.is_some_and(|tied| tied != station)
                 {
@@ -101,7 +103,7 @@ impl LookupRequest {
                     state.station(station)?.ok_or(Reason::UnknownStation)?.station.lookups,
                 ))
             }
-            (Role::Teller, _, phase) if for_tellers && phase < Phase::Voting => {
+            (Role::Teller, _, phase) if for_tellers && phase < Phase::Ready => {
                 return Err(Reason::TooEarly.into());
             }
             (Role::Teller, ..) if for_tellers => return Err(Reason::TooLate.into()),
@@ -127,22 +129,47 @@ pub struct Lookup {
 }
 
 impl Lookup {
-    /// `source.attempt` is filled in from the log. `seed` must be fresh.
+    /// For the owner, before the seal. `source.attempt` is filled in from the log.
+    /// `seed` must be fresh.
     pub fn new(
         state: &State,
         requester: &SigningKey,
         constituency: ConstituencyId,
-        mut source: Source,
+        source: Source,
         references: &[&str],
         seed: &Seed,
     ) -> Result<Self, ClientError> {
         let log = state.tip()?.ok_or(Reason::TooEarly)?.log;
         let kind = state.provider(source.provider)?.ok_or(Reason::UnknownProvider)?.kind;
-        let group = state.group(GroupId::identity(source.station))?.ok_or(Reason::KeyNotUsable)?;
-        let shares = group.usable().ok_or(Reason::KeyNotUsable)?.clone();
-        source.attempt = group.attempt;
+        let key = state.identity_key(source.station)?.ok_or(Reason::KeyNotUsable)?;
+        Self::under((log, &kind, &key), requester, constituency, source, references, seed)
+    }
+
+    /// For a teller. `source.attempt` is filled in from the charter. `seed` must be fresh.
+    pub fn sealed(
+        sealed: &Sealed,
+        requester: &SigningKey,
+        constituency: ConstituencyId,
+        source: Source,
+        references: &[&str],
+        seed: &Seed,
+    ) -> Result<Self, ClientError> {
+        let (provider, key) = keyed_provider(&sealed.charter, constituency, source)?;
+        let set_up = (sealed.charter.log, &provider.kind, key);
+        Self::under(set_up, requester, constituency, source, references, seed)
+    }
+
+    fn under(
+        (log, kind, key): (LogId, &ProviderKind, &IdentityKey),
+        requester: &SigningKey,
+        constituency: ConstituencyId,
+        source: Source,
+        references: &[&str],
+        seed: &Seed,
+    ) -> Result<Self, ClientError> {
+        let (source, shares) = (Source { attempt: key.attempt, ..source }, public_shares(key));
         let references: Vec<Zeroizing<String>> =
-            references.iter().map(|r| normalise(&kind, r)).collect();
+            references.iter().map(|r| normalise(kind, r)).collect();
         let (handles, reply) =
             (List::collect(references.iter().map(|r| handle(r)))?, ReplyKey::new(seed));
         let query = Query {

@@ -10,6 +10,7 @@ use electt_crypto::{List, Seed, SigningKey};
 use electt_election::State;
 use electt_election::layout::{Form, Layout, Mark, Pick};
 use electt_wire::body::{Channel, Constituency, Marks, Sheet, SheetContent};
+use electt_wire::charter::Terms;
 use electt_wire::{ConstituencyId, Fingerprint, Reason, SheetId, encode};
 use unicode_normalization::UnicodeNormalization;
 use zeroize::Zeroizing;
@@ -62,9 +63,14 @@ impl BallotBox {
         constituency: ConstituencyId,
     ) -> Result<Self, ClientError> {
         crate::require_fingerprint(state, fingerprint)?;
-        let rules = state.rules(constituency)?.ok_or(Reason::UnknownConstituency)?;
-        let keys = state.sheet_keys(constituency)?.and_then(|keys| Keys::new(&keys));
-        let (keys, layout) = (keys.ok_or(Reason::KeyNotUsable)?, Layout::of(&rules));
+        state.rules(constituency)?.ok_or(Reason::UnknownConstituency)?;
+        Self::of(fingerprint, state.terms(constituency)?.ok_or(Reason::KeyNotUsable)?)
+    }
+
+    /// The caller has checked that the terms are that election's.
+    pub(crate) fn of(fingerprint: Fingerprint, terms: Terms) -> Result<Self, ClientError> {
+        let Terms { id: constituency, rules, keys } = terms;
+        let (keys, layout) = (Keys::new(&keys).ok_or(Reason::KeyNotUsable)?, Layout::of(&rules));
         Ok(Self { fingerprint, constituency, rules, layout, keys })
     }
 
@@ -121,10 +127,12 @@ impl BallotBox {
                 layout.vote_as_lines(marks).and_then(|l| self.keys.encrypt_lines(&seed, &l))
             }
         };
-        let key = |label: &str| SigningKey::from_seed(&seed.derive(label, &[]));
-        let on_paper = channel == Channel::Paper;
-        let (sheet_key, casting_key) =
-            (key("sheet-key"), key(if on_paper { "casting-key" } else { "sheet-key" }));
+        let (on_paper, sheet_key_seed) = (channel == Channel::Paper, seed.derive("sheet-key", &[]));
+        let sheet_key = SigningKey::from_seed(&sheet_key_seed);
+        let casting_key = match on_paper {
+            true => crate::paper::casting_key(self.fingerprint, &sheet_key_seed),
+            false => SigningKey::from_seed(&sheet_key_seed),
+        };
         let public = SheetContent {
             constituency: self.constituency,
             sheet_key: sheet_key.public(),
@@ -139,7 +147,7 @@ impl BallotBox {
             id,
             content,
             sheet_key,
-            sheet_key_seed: seed.derive("sheet-key", &[]),
+            sheet_key_seed,
             casting_key,
         })
     }

@@ -17,11 +17,13 @@ use electt_crypto::{Hash, Hasher, List, Point, PublicKey, Seed, Signature, Signi
 use electt_election::State;
 use electt_election::state::{Group, Phase, identity_context};
 use electt_wire::body::{GroupId, ProviderKind, Source, grant_digest};
+use electt_wire::charter::{Charter, IdentityKey};
 use electt_wire::limits::MAX_INSTANCES;
 use electt_wire::{ConstituencyId, EntityId, Fingerprint, LogId, Reason, SheetId, Text, encode};
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::api::{Encoded, SignedOn};
+use crate::sealed::{Sealed, keyed_provider, public_shares};
 use crate::{ClientError, Credential};
 
 /// A longer ID token does not fit in a request.
@@ -82,7 +84,7 @@ pub struct Service {
     pub client_id: String,
     pub group: Group,
     pub context: Hash,
-    shares: PublicShares,
+    judge: Judge,
 }
 
 impl Service {
@@ -97,36 +99,58 @@ impl Service {
         }
         let fingerprint = status.fingerprint().filter(|_| status.phase == Phase::Voting);
         let fingerprint = fingerprint.ok_or(Reason::TooEarly)?;
-        let rules = state.rules(constituency)?.ok_or(Reason::UnknownConstituency)?;
-        let used = rules.providers.iter().any(|used| used.provider == source.provider);
-        let provider = state.provider(source.provider)?.filter(|_| used);
-        let provider = provider.ok_or(Reason::UnknownProvider)?;
-        let ProviderKind::Oidc { issuer, client_id } = &provider.kind else {
-            return Err(Reason::UnknownProvider.into());
-        };
-        let tied = &provider.stations;
-        if !source.station.map_or(tied.is_empty(), |station| tied.contains(&station)) {
-            return Err(Reason::UnknownStation.into());
-        }
+        let charter = state.charter()?.ok_or(Reason::TooEarly)?;
+        let (issuer, client_id, key) = service(&charter, constituency, source)?;
         let group = state.group(GroupId::identity(source.station))?;
         let group = group.filter(|g| g.attempt == source.attempt).ok_or(Reason::KeyNotUsable)?;
+        let context = identity_context(log, constituency, source.provider);
         Ok(Self {
             log,
             fingerprint,
-            issuer: issuer.as_str().to_owned(),
-            client_id: client_id.as_str().to_owned(),
-            shares: group.usable().ok_or(Reason::KeyNotUsable)?.clone(),
+            issuer: issuer.to_owned(),
+            client_id: client_id.to_owned(),
             group,
-            context: identity_context(log, constituency, source.provider),
+            context,
+            judge: Judge { context, shares: public_shares(key) },
         })
-    }
-
-    fn open(&self, subject: &str, reply: &ReplyKey, index: u16, answer: &Answer) -> Option<Opened> {
-        reply.open(&self.context, &self.shares, index, &[handle(subject)], answer).map(Opened)
     }
 
     /// The subject's identity key, if these are sound answers for it from exactly t instances.
     pub fn identity_key(
+        &self,
+        subject: &str,
+        reply_seed: &[u8; 32],
+        answers: &[(u16, Answer)],
+    ) -> Option<SigningKey> {
+        self.judge.identity_key(subject, reply_seed, answers)
+    }
+}
+
+/// A sign-on provider's issuer, client ID and identity key.
+fn service(
+    charter: &Charter,
+    constituency: ConstituencyId,
+    source: Source,
+) -> Result<(&str, &str, &IdentityKey), Reason> {
+    let (provider, key) = keyed_provider(charter, constituency, source)?;
+    match &provider.kind {
+        ProviderKind::Oidc { issuer, client_id } => Ok((issuer.as_str(), client_id.as_str(), key)),
+        _ => Err(Reason::UnknownProvider),
+    }
+}
+
+/// Checks the instances' answers, for the voter and for an instance alike.
+struct Judge {
+    context: Hash,
+    shares: PublicShares,
+}
+
+impl Judge {
+    fn open(&self, subject: &str, reply: &ReplyKey, index: u16, answer: &Answer) -> Option<Opened> {
+        reply.open(&self.context, &self.shares, index, &[handle(subject)], answer).map(Opened)
+    }
+
+    fn identity_key(
         &self,
         subject: &str,
         reply_seed: &[u8; 32],
@@ -166,7 +190,9 @@ impl SignOnRequest {
 
 /// A voter's sign-on in one constituency.
 pub struct SignOn {
-    service: Service,
+    log: LogId,
+    fingerprint: Fingerprint,
+    judge: Judge,
     constituency: ConstituencyId,
     source: Source,
     subject: Zeroizing<String>,
@@ -178,24 +204,27 @@ pub struct SignOn {
 }
 
 impl SignOn {
-    /// `source.attempt` is filled in from the log. `seed` must be fresh.
+    /// `source.attempt` is filled in from the charter. `seed` must be fresh.
     pub fn new(
-        state: &State,
+        sealed: &Sealed,
         constituency: ConstituencyId,
-        mut source: Source,
+        source: Source,
         subject: &str,
         seed: &Seed,
     ) -> Result<Self, ClientError> {
-        let group = state.group(GroupId::identity(source.station))?;
-        source.attempt = group.ok_or(Reason::KeyNotUsable)?.attempt;
-        let (service, mut instances) = (Service::new(state, constituency, source)?, Vec::new());
-        for id in service.group.members() {
-            instances.push((id, state.entity(id)?.ok_or(Reason::UnknownEntity)?.key));
+        let (charter, mut instances) = (&sealed.charter, Vec::new());
+        let (_, _, key) = service(charter, constituency, source)?;
+        for (id, _) in &key.holders {
+            let server = charter.servers.iter().find(|server| server.id == *id);
+            instances.push((*id, server.ok_or(Reason::UnknownEntity)?.key));
         }
+        let context = identity_context(charter.log, constituency, source.provider);
         Ok(Self {
-            service,
+            log: charter.log,
+            fingerprint: sealed.fingerprint,
+            judge: Judge { context, shares: public_shares(key) },
             constituency,
-            source,
+            source: Source { attempt: key.attempt, ..source },
             subject: Zeroizing::new(subject.to_owned()),
             instances,
             reply_seed: seed.derive("sign-on-reply", &[]),
@@ -210,7 +239,7 @@ impl SignOn {
     }
 
     fn need(&self) -> usize {
-        self.service.shares.threshold.into()
+        self.judge.shares.threshold.into()
     }
 
     fn quorum(&self) -> Result<Vec<(u16, Answer)>, ClientError> {
@@ -241,7 +270,7 @@ impl SignOn {
         };
         let (constituency, source, token) = (self.constituency, self.source, Text::new(token)?);
         let query = Query { constituency, source, token, requester: requester.public(), ask };
-        Ok(query.sign(self.service.log, requester))
+        Ok(query.sign(self.log, requester))
     }
 
     /// Keeps an instance's reply to the request for `sheet`, if it is sound. Says whether there are
@@ -251,13 +280,13 @@ impl SignOn {
         let Some(sheet) = sheet else {
             let key = ReplyKey::new(&self.reply_seed);
             let opens = |Encoded(answer): &Encoded<Answer>| {
-                self.service.open(&self.subject, &key, reply.index, answer).is_some()
+                self.judge.open(&self.subject, &key, reply.index, answer).is_some()
             };
             let answer = reply.answer.filter(opens).ok_or_else(|| wrong("identity share"))?;
             self.answers.insert(reply.index, answer.0);
             return Ok(self.answers.len() >= self.need());
         };
-        let digest = grant_digest(self.service.fingerprint, &self.key()?.public(), sheet);
+        let digest = grant_digest(self.fingerprint, &self.key()?.public(), sheet);
         let signer = self.instances.get(usize::from(reply.index));
         let grant = reply.grant.filter(|g| signer.is_some_and(|(_, k)| k.verifies(&digest, &g.0)));
         self.grants.insert((sheet, reply.index), grant.ok_or_else(|| wrong("grant"))?.0);
@@ -266,8 +295,7 @@ impl SignOn {
 
     /// The identity key, once t instances have answered.
     pub fn key(&self) -> Result<SigningKey, ClientError> {
-        let key =
-            self.service.identity_key(&self.subject, self.reply_seed.expose(), &self.quorum()?);
+        let key = self.judge.identity_key(&self.subject, self.reply_seed.expose(), &self.quorum()?);
         key.ok_or_else(|| ClientError::BadAnswer("the identity shares do not fit together".into()))
     }
 

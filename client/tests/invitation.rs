@@ -87,19 +87,8 @@ fn a_reply_answers_only_its_invitation_and_only_unchanged() {
 fn an_acceptance_cannot_be_copied_to_another_invitation() {
     let (own, key) = (invitation(2), SigningKey::from_seed(&seed(3)));
     let posted_by = |invitation: &Invitation| Entity {
-        key: invitation.one_time_key().public(),
-        role: Role::Member,
-        parent: None,
-        revoked: false,
-        profile: Profile::default(),
         own_profile: Some(own.acceptance(&key).unwrap()),
-        station: None,
-        seats: Vec::new(),
-        transport: None,
-        barred: false,
-        tellers: 0,
-        votes_after_revocation: 0,
-        ignored: 0,
+        ..Entity::new(invitation.one_time_key().public(), Role::Member, None, Profile::default())
     };
     assert_eq!(accepted_key(own.log, &posted_by(&own)), Some(key.public()));
     assert_eq!(accepted_key(own.log, &posted_by(&invitation(4))), None);

@@ -68,7 +68,8 @@ pub fn admit(
 pub type Screening<'a> = (Option<&'a Sheet>, &'a Vote, Option<EntityId>);
 
 /// What the log would make of each vote, were `station` to send them now, in this order, under
-/// sound tellers' signatures.
+/// sound tellers' signatures. A paper that is wrongly marked does not use up its sheet here.
+/// Once the election is approved this takes voting to be open: the caller checks the time.
 pub fn screen_votes(
     store: &dyn Store,
     station: StationId,
@@ -78,5 +79,18 @@ pub fn screen_votes(
     match state.tip()? {
         Some(tip) => Run::trial(state, &tip)?.screen(station, votes),
         None => Ok(vec![Err(Reason::TooEarly); votes.len()]),
+    }
+}
+
+/// What the log would make of each printed sheet, were `station` to send them now, in this order.
+pub fn screen_sheets(
+    store: &dyn Store,
+    station: StationId,
+    sheets: &[&Sheet],
+) -> Result<Vec<Result<(), Reason>>, StoreError> {
+    let state = State::new(store);
+    match state.tip()? {
+        Some(tip) => Run::trial(state, &tip)?.screen_sheets(station, sheets),
+        None => Ok(vec![Err(Reason::TooEarly); sheets.len()]),
     }
 }

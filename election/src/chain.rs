@@ -88,7 +88,8 @@ pub(crate) fn execute_with(
     };
     certified.certificate.check(log, &block.header, &neighbours).map_err(Invalid::from)?;
 
-    let mut run = Run::begin(state, log, &block.header, neighbours, presume)?;
+    let seals = bodies.iter().filter(|(_, body)| matches!(body, Body::Seal { .. })).count();
+    let mut run = Run::begin(state, log, &block.header, neighbours, presume, seals)?;
     let mut messages = Vec::with_capacity(bodies.len());
     for (message, (digest, body)) in block.messages.iter().zip(bodies) {
         let name = body.name();

@@ -9,12 +9,9 @@ use electt_wire::body::{GroupId, Mode, Subject};
 use electt_wire::{ConstituencyId, EntityId, Fingerprint, LogId};
 use serde::Serialize;
 
-use crate::state::tables::{ENTITIES, EXCLUDED, RULES, STANDINGS, STATIONS};
-use crate::state::{Dismissal, Fate, Phase, Tip, Void};
-use crate::{Executed, State, StoreError};
-
-/// Ignored messages and items that are listed one by one. All are counted.
-const MAX_LISTED: usize = 1000;
+use crate::state::tables::{ENTITIES, EXCLUDED, RECONCILIATIONS, RULES, STANDINGS, STATIONS};
+use crate::state::{Dismissal, Fate, Phase, Reconciliation, Tip, Void};
+use crate::{IgnoredReport, State, StoreError, ignored};
 
 /// Names are as people wrote them: make them printable before showing them in a terminal.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -70,8 +67,10 @@ pub struct ContestReport {
     pub refused_by: Vec<String>,
     /// Members dropped from a key group, and candidates who hold no key where others do.
     pub dropped: Vec<String>,
-    /// Exclusions, waivers and late votes, in words.
+    /// Exclusions, waivers, late votes and tokens that were handed over, in words.
     pub notes: Vec<String>,
+    /// For each station that handled paper.
+    pub paper: Vec<PaperReport>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -85,50 +84,15 @@ pub struct FaultReport {
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
-pub struct IgnoredReport {
-    pub block: u64,
-    pub message: usize,
-    pub item: Option<usize>,
-    #[serde(rename = "type")]
-    pub kind: &'static str,
-    pub reason: &'static str,
-    pub explanation: String,
-}
-
-#[derive(Default)]
-pub(crate) struct IgnoredLog {
-    counts: BTreeMap<&'static str, u64>,
-    listed: Vec<IgnoredReport>,
-}
-
-impl IgnoredLog {
-    pub fn note(&mut self, executed: &Executed) {
-        let places =
-            executed.messages.iter().enumerate().flat_map(|(message, &(_, kind, items))| {
-                std::iter::once(None)
-                    .chain((0..items).map(Some))
-                    .map(move |item| (message, item, kind))
-            });
-        for ((message, item, kind), outcome) in places.zip(&executed.outcomes) {
-            let Some(reason) = outcome.ignored else { continue };
-            *self.counts.entry(reason.name()).or_default() += 1;
-            if self.listed.len() < MAX_LISTED {
-                let (block, explanation) = (executed.tip.header.height, reason.to_string());
-                self.listed.push(IgnoredReport {
-                    block,
-                    message,
-                    item,
-                    kind,
-                    reason: reason.name(),
-                    explanation,
-                });
-            }
-        }
-    }
+pub struct PaperReport {
+    /// Its name.
+    pub station: String,
+    #[serde(flatten)]
+    pub figures: Reconciliation,
 }
 
 impl Report {
-    pub(crate) fn new(state: &State, tip: &Tip, ignored: &IgnoredLog) -> Result<Self, StoreError> {
+    pub(crate) fn new(state: &State, tip: &Tip) -> Result<Self, StoreError> {
         let status = state.status()?;
         let mut faults = Vec::new();
         for (entity, fault, block) in state.faults()? {
@@ -173,9 +137,16 @@ impl Report {
             opening_attestation: state.attestation(Subject::Opening)?,
             result_attestation: state.attestation(Subject::Result)?,
             faults,
-            ignored_counts: ignored.counts.clone(),
-            ignored: ignored.listed.clone(),
+            ignored_counts: ignored::counts(state)?,
+            ignored: ignored::listed(state)?,
         })
+    }
+}
+
+impl ContestReport {
+    /// The constituency must be one of the election's.
+    pub fn of(state: &State, id: ConstituencyId) -> Result<Self, StoreError> {
+        contest(state, id, state.status()?.phase)
     }
 }
 
@@ -197,14 +168,16 @@ fn contest(state: &State, id: ConstituencyId, phase: Phase) -> Result<ContestRep
     if let Some(tally) = &tally {
         let hidden = (tally.unconfirmed > 0).then_some((&Void::Unconfirmed, &tally.unconfirmed));
         for (void, votes) in tally.void.iter().chain(hidden) {
-            *not_counted.entry(void_name(*void)).or_default() += votes;
+            *not_counted.entry(void.name()).or_default() += votes;
         }
     }
 
-    let mut notes = Vec::new();
+    let (mut notes, mut paper) = (Vec::new(), Vec::new());
     for &station in &rules.stations {
         let record = state.must(STATIONS, station)?;
         let name = record.station.profile.name.as_str();
+        let figures = state.get(RECONCILIATIONS, (station, id))?;
+        paper.extend(figures.map(|figures| PaperReport { station: name.to_owned(), figures }));
         notes.extend(standing.dismissed.get(&station).map(|dismissal| match dismissal {
             Dismissal::Waived => {
                 format!("Station {name} did not close; its recorded votes were kept.")
@@ -217,6 +190,12 @@ fn contest(state: &State, id: ConstituencyId, phase: Phase) -> Result<ContestRep
         if record.late_votes > 0 {
             let late = record.late_votes;
             notes.push(format!("{late} of station {name}'s votes, in all contests, reached the log after the end of voting."));
+        }
+    }
+    for &(member, _) in &standing.seats {
+        if let Some(transfer) = state.transfer(member)?.filter(|transfer| transfer.received) {
+            let (from, to) = (name_of(state, member)?, name_of(state, transfer.to)?);
+            notes.push(format!("The token of {from} was handed to {to}."));
         }
     }
     let mut excluded_voters: u64 = 0;
@@ -249,16 +228,6 @@ fn contest(state: &State, id: ConstituencyId, phase: Phase) -> Result<ContestRep
         refused_by: holders(|fate| *fate == Fate::Revoked)?,
         dropped: state.left_out(id)?,
         notes,
+        paper,
     })
-}
-
-fn void_name(void: Void) -> &'static str {
-    match void {
-        Void::Replaced => "replaced",
-        Void::RevokedByTeller => "revoked_by_teller",
-        Void::RevokedByVoter => "revoked_by_voter",
-        Void::Unconfirmed => "unconfirmed",
-        Void::Excluded => "excluded",
-        Void::OverCap => "over_cap",
-    }
 }

@@ -5,9 +5,8 @@ use std::io::Read;
 use electt_wire::logfile::{FrameError, Reader};
 use electt_wire::{CertifiedBlock, Fingerprint};
 
-use crate::report::IgnoredLog;
 use crate::state::Phase;
-use crate::{ChainError, Invalid, Report, State, StoreError, StoreMut, execute};
+use crate::{ChainError, Executed, Invalid, Report, State, StoreError, StoreMut, execute, ignored};
 
 #[derive(Debug, thiserror::Error)]
 pub enum VerifyError {
@@ -41,13 +40,21 @@ pub struct Verifier<S> {
     blocks: u64,
     offset: u64,
     ended: bool,
-    ignored: IgnoredLog,
 }
 
 impl<S: StoreMut> Verifier<S> {
     /// With a fingerprint, any other election's log is refused as soon as it is sealed.
     pub fn new(store: S, expected: Option<Fingerprint>) -> Self {
-        Self { store, expected, blocks: 0, offset: 0, ended: false, ignored: IgnoredLog::default() }
+        Self { store, expected, blocks: 0, offset: 0, ended: false }
+    }
+
+    /// Goes on from a store that holds all that [`Self::push_with`] gave out. The store is trusted.
+    pub fn resume(store: S, expected: Option<Fingerprint>) -> Result<Self, VerifyError> {
+        let mut this = Self::new(store, expected);
+        if let Some(tip) = this.state().tip()? {
+            (this.blocks, this.ended) = (tip.header.height + 1, tip.header.last);
+        }
+        this.check_fingerprint().map(|()| this)
     }
 
     /// Reads a log file to its end. `progress` is told the bytes checked after each block.
@@ -77,14 +84,29 @@ impl<S: StoreMut> Verifier<S> {
 
     /// Checks the next block.
     pub fn push(&mut self, block: &CertifiedBlock) -> Result<(), VerifyError> {
+        self.push_with(block, |_| {})
+    }
+
+    /// Like [`Self::push`], and shows `keep` what the block writes to the store.
+    pub fn push_with(
+        &mut self,
+        block: &CertifiedBlock,
+        keep: impl FnOnce(&Executed),
+    ) -> Result<(), VerifyError> {
         let (height, offset) = (self.blocks, self.offset);
-        let executed = execute(&self.store, block).map_err(|error| match error {
+        let mut executed = execute(&self.store, block).map_err(|error| match error {
             ChainError::Invalid(error) => VerifyError::Invalid { height, offset, error },
             ChainError::Store(error) => error.into(),
         })?;
-        self.ignored.note(&executed);
+        let notes = ignored::note(self.state(), &executed)?;
+        executed.writes.extend(notes);
+        keep(&executed);
         self.store.apply(executed.writes)?;
         (self.blocks, self.ended) = (height + 1, block.block.header.last);
+        self.check_fingerprint()
+    }
+
+    fn check_fingerprint(&self) -> Result<(), VerifyError> {
         match (self.state().status()?.fingerprint(), self.expected) {
             (Some(found), Some(expected)) if found != expected => {
                 Err(VerifyError::WrongFingerprint { found, expected })
@@ -111,6 +133,6 @@ impl<S: StoreMut> Verifier<S> {
         if let (None, Some(expected)) = (status.seal, self.expected) {
             return Err(VerifyError::NotSealed(expected));
         }
-        Ok(Report::new(&state, &tip, &self.ignored)?)
+        Ok(Report::new(&state, &tip)?)
     }
 }

@@ -172,10 +172,11 @@ impl Election {
     /// Seals the election, retires the owner, and waits for the members to approve.
     pub async fn open(&mut self) -> Result<(), TestnetError> {
         let owner = self.owner.take().ok_or(TestnetError::OwnerGone)?;
-        let (fingerprint, sealed) = self.watch().over(owner.seal()).await?;
+        let fingerprint = self.watch().over(owner.seal()).await?;
         self.fingerprint = Some(fingerprint);
         let station = self.network.node(Name::Station)?;
-        self.booth = Some(Arc::new(Booth::new(self.place, fingerprint, sealed, station)?));
+        let booth = async { Ok(Booth::new(self.place, fingerprint, station).await?) };
+        self.booth = Some(Arc::new(self.watch().over(booth).await?));
 
         self.timeline.enter(Stage::Approval);
         let bootstrap = self.network.ready(Name::Owner)?.key;

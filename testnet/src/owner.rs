@@ -133,17 +133,18 @@ impl Owner {
         self.post_all(batches.into_iter().map(Body::Voters)).await.map(drop)
     }
 
-    /// Waits for the key ceremonies, and seals. Returns the log as far as the seal.
-    pub async fn seal(self) -> Result<(Fingerprint, Follower), TestnetError> {
+    /// Waits for the key ceremonies, and seals.
+    pub async fn seal(self) -> Result<Fingerprint, TestnetError> {
         let mut follower = Follower::new(self.log, Depth::Certified);
         while !keys_are_usable(&follower.state())? {
             persist(async || self.node.follow(&mut follower, 1_000).await).await?;
         }
-        let entity = follower.state().status()?.owner;
-        self.post(Body::Revoke(Target::Key { entity, subtree: false })).await?;
+        let charter = follower.state().draft_charter()?;
+        let charter = charter.ok_or(ClientError::Rule(Reason::KeyNotUsable))?.hash();
+        self.post(Body::Seal { charter }).await?;
         loop {
             if let Some(fingerprint) = follower.state().status()?.fingerprint() {
-                return Ok((fingerprint, follower));
+                return Ok(fingerprint);
             }
             persist(async || self.node.follow(&mut follower, 1_000).await).await?;
         }

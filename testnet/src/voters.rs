@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use electt_client::api::{MAX_WAIT_MS, Submission};
+use electt_client::sealed::Sealed;
 use electt_client::{
     BallotBox, ClientError, Code, Credential, Enrolment, Http, MadeSheet, Node, token,
 };
 use electt_crypto::{PublicKey, Seed, SigningKey, system_rng};
-use electt_election::Follower;
 use electt_election::layout::Mark;
 use electt_wire::body::{Casting, Channel, Receipt, Source, Via, Vote};
 use electt_wire::{Fingerprint, VoterId};
@@ -76,19 +76,19 @@ pub(crate) fn enrol(plan: &Plan, place: Place) -> (Vec<Voter>, Vec<Enrolment>) {
 pub(crate) struct Booth {
     place: Place,
     ballot_box: BallotBox,
-    /// The log as far as the seal, which fixes the station's key and the neighbours.
-    sealed: Follower,
+    sealed: Sealed,
     station: Node<Http>,
 }
 
 impl Booth {
-    pub fn new(
+    pub async fn new(
         place: Place,
         fingerprint: Fingerprint,
-        sealed: Follower,
         station: Node<Http>,
     ) -> Result<Self, ClientError> {
-        let ballot_box = BallotBox::new(&sealed.state(), fingerprint, place.constituency)?;
+        let sealed = persist(async || station.sealed(fingerprint).await).await?;
+        let ballot_box =
+            persist(async || station.ballot_box(&sealed, place.constituency).await).await?;
         Ok(Self { place, ballot_box, sealed, station })
     }
 
@@ -138,7 +138,7 @@ impl Booth {
         };
         let receipt = persist(async || self.station.cast(&submission).await).await?;
         let receipt = receipt.ok_or_else(|| ClientError::BadAnswer("it has no receipt".into()))?;
-        self.ballot_box.check_receipt(&self.sealed.state(), &receipt, sheet, vote)?;
+        self.sealed.check_receipt(&receipt, &sheet.sheet.content, vote)?;
         Ok(receipt)
     }
 
@@ -152,7 +152,7 @@ impl Booth {
             let proof = network.ask(async |node| node.outcome(receipt.vote, MAX_WAIT_MS).await);
             match proof.await? {
                 Some(proof) => {
-                    return self.ballot_box.check_recorded(&self.sealed.state(), receipt, &proof);
+                    return self.sealed.check_recorded(receipt, &proof);
                 }
                 None => sleep(POLL).await,
             }

@@ -7,6 +7,7 @@
 mod block;
 pub mod body;
 mod certificate;
+pub mod charter;
 mod codec;
 mod id;
 pub mod limits;

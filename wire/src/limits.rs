@@ -24,6 +24,10 @@ pub const MAX_BATCH_ITEMS: usize = 2048;
 pub const MAX_CONSTITUENCIES: usize = 512;
 /// Stations in an election. One more is ignored.
 pub const MAX_STATIONS: usize = 1024;
+/// Instances in a charter: those of the election, and of every station.
+pub const MAX_SERVERS: usize = MAX_INSTANCES * (MAX_STATIONS + 1);
+/// Keys that one sheet is encrypted to: the candidates', the observers' and the instances'.
+pub const MAX_SHEET_KEYS: usize = 3;
 /// Identity providers in an election. One more is ignored.
 pub const MAX_PROVIDERS: usize = 1024;
 /// Identity providers of one constituency.

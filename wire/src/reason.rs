@@ -84,6 +84,9 @@ reasons! {
     76 BadIdentities "the voter's identity strings do not fit the constituency's providers",
     77 RepeatedIdentity "a voter already has this identity string",
     78 BadPile "piles of fewer than 100 votes would hide too little",
+    79 NotASeal "the owner gives up its key only by a seal, or by calling the election off",
+    80 RivalSeal "its block holds another seal, so a device could not tell which one counts",
+    81 WrongCharter "the set-up is not the one that the seal names; it may have changed meanwhile",
 
     // Key ceremonies.
     90 StaleAttempt "the ceremony has moved on to another attempt",
@@ -120,6 +123,7 @@ reasons! {
     131 NotRevocable "a teller may revoke only a paper vote that it registered",
     132 NothingToConfirm "votes on this sheet are neither confirmed nor revoked",
     133 NoEarlyClose "the election does not allow an early close",
+    134 SheetRejected "the sheet was recorded as wrongly marked, and takes no other vote",
 
     // Disputes and the verdict.
     150 UnknownDispute "there is no such dispute",
@@ -130,6 +134,8 @@ reasons! {
     155 WrongShare "the share does not match the ceremony's commitments",
     156 WrongVerdict "the log shows another verdict",
     157 BadEvidence "the two signatures are not a conflict by one neighbour",
+    158 NotTheReceiver "that member has not handed its token to the signer",
+    159 NoCustody "the signer has not said that it received that member's token",
 
     // The tally.
     170 UnknownWork "the tally has no such pile or chunk",
@@ -145,6 +151,12 @@ reasons! {
 impl Reason {
     pub fn code(self) -> u16 {
         self as u16
+    }
+
+    /// Whether the marks break the constituency's rules. A vote gets such a reason only if all else
+    /// about it is sound.
+    pub fn is_about_marks(self) -> bool {
+        matches!(self, Self::BadMarks | Self::TooFewMarks | Self::TooManyMarks)
     }
 
     pub fn from_code(code: u16) -> Option<Self> {

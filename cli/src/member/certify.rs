@@ -146,7 +146,7 @@ async fn decide(visit: &Visit, args: &Certify) -> Result<Vec<Body>, Error> {
         }
         review::contest(&mut page, &state, &contest)?;
         let mut seen = Vec::new();
-        for (id, record) in review::disputes(&visit.connection, &state, &contest).await? {
+        for (id, record) in state.disputes(contest.id)? {
             review::dispute(&mut page, &state, id, &record)?;
             if record.upheld.is_none() && !record.answers.contains_key(&visit.me) {
                 let effect = if args.refuse {

@@ -226,7 +226,7 @@ async fn decide(args: Decide, answer: Answer) -> Result<(), Error> {
     let on_a_station = matches!(answer, Answer::Exclude | Answer::Waive);
     let (mut by_id, mut chosen) = (Vec::new(), Vec::new());
     for contest in visit.contests()? {
-        for (id, record) in review::disputes(&visit.connection, &state, &contest).await? {
+        for (id, record) in state.disputes(contest.id)? {
             let named =
                 asked.len() >= LEAST_DIGITS && id.to_string().starts_with(&asked.to_lowercase());
             let fits = match record.about {
@@ -274,7 +274,7 @@ async fn decide(args: Decide, answer: Answer) -> Result<(), Error> {
 /// Says how these disputes stand now.
 async fn report(mut visit: Visit, ids: &[DisputeId]) -> Result<(), Error> {
     for contest in visit.contests()? {
-        let all = review::disputes(&visit.connection, &visit.connection.state(), &contest).await?;
+        let all = visit.connection.state().disputes(contest.id)?;
         for (id, record) in all {
             if !ids.contains(&id) {
                 continue;
@@ -324,7 +324,7 @@ async fn list(args: Deciding) -> Result<(), Error> {
     let (state, status) = (visit.connection.state(), visit.status()?);
     let (mut page, mut all, mut open) = (Page::new(terminal::width()), Vec::new(), false);
     for contest in visit.contests()? {
-        let disputes = review::disputes(&visit.connection, &state, &contest).await?;
+        let disputes = state.disputes(contest.id)?;
         page.heading(&contest.name());
         if disputes.is_empty() {
             page.paragraph("There is no dispute.");

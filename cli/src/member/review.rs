@@ -1,63 +1,19 @@
 //! How the vote went, as far as the log shows before the count: what a member certifies.
 
-use std::collections::BTreeMap;
-
 use electt_client::ClientError;
 use electt_election::State;
 use electt_election::state::{Dismissal, DisputeRecord, Disputed};
-use electt_wire::body::{Answer, Body, GroupId};
+use electt_wire::body::{Answer, GroupId};
 use electt_wire::{DisputeId, Reason};
 
 use super::contest::{Contest, key_of, name_of, station_name};
-use super::{MemberError, summary};
-use crate::error::Error;
+use super::summary;
 use crate::render::{Page, plural};
-use crate::session::Connection;
 
 type Written = Result<(), ClientError>;
 
 /// A dispute is shown by this many digits of its ID: too many for anyone to make a look-alike.
 pub const SHORT_ID: usize = 16;
-/// How many more blocks are searched at a time for settled disputes.
-const STRIDE: u64 = 128;
-
-/// A contest's disputes in `state`, open and settled.
-///
-/// The state lists only the open ones, and counts the proposals. The IDs of the others are sought
-/// in blocks from the end of the log backwards, until that count is reached.
-pub async fn disputes(
-    connection: &Connection,
-    state: &State<'_>,
-    contest: &Contest,
-) -> Result<Vec<(DisputeId, DisputeRecord)>, Error> {
-    let raised: usize = contest.standing.disputes_raised.values().map(|n| *n as usize).sum();
-    let unclosed = contest.rules.stations.iter().map(|id| DisputeId::unclosed(contest.id, *id));
-    let mut ids: Vec<DisputeId> = unclosed.chain(contest.standing.open_disputes.clone()).collect();
-    let (mut found, mut end) = (BTreeMap::new(), connection.blocks());
-    loop {
-        for id in ids {
-            let record = state.dispute(id)?.filter(|record| record.constituency == contest.id);
-            found.extend(record.map(|record| (id, record)));
-        }
-        if found.values().filter(|d| matches!(d.about, Disputed::Proposal(_))).count() >= raised {
-            return Ok(found.into_iter().collect());
-        }
-        let from = end.checked_sub(1).ok_or(MemberError::Incomplete)?.saturating_sub(STRIDE);
-        ids = Vec::new();
-        let mut next = from;
-        while next < end {
-            let blocks = connection.ask(async |node| node.blocks(next, 0).await).await?;
-            next = if blocks.is_empty() { end } else { next + blocks.len() as u64 };
-            for message in blocks.iter().flat_map(|block| block.block.messages.iter()) {
-                if let Ok(Body::Dispute(_)) = message.decode_body() {
-                    let placed = state.placement(message.digest(connection.log()))?;
-                    ids.extend(placed.map(|placed| DisputeId(placed.id.0)));
-                }
-            }
-        }
-        end = from;
-    }
-}
 
 pub fn outcome(record: &DisputeRecord) -> &'static str {
     match record.upheld {

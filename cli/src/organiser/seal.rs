@@ -1,21 +1,26 @@
 //! `electt seal`.
 
+use electt_wire::Reason;
+use electt_wire::body::Body;
 use serde_json::json;
 
 use super::args::Seal;
 use super::desk::Desk;
 use super::missing::missing;
-use super::plan::revocation;
 use super::{OrganiserError, local, servers};
 use crate::error::Error;
 use crate::render::{Page, plural};
-use crate::session::{SECRET_NAME, confirm};
+use crate::session::{SECRET_NAME, SessionError, confirm};
 use crate::terminal;
+
+/// How often a seal is made anew, after the log has ignored one.
+const MAX_RETRIES: u32 = 3;
 
 pub async fn seal(args: &Seal) -> Result<(), Error> {
     let output = &args.common.output;
     Desk::with(&args.common, async |desk| {
-        if desk.log.fingerprint().is_none() {
+        let mut retries: u32 = 0;
+        while desk.log.fingerprint().is_none() {
             desk.settle().await?;
             if desk.record.handed_over {
                 desk.log.wait_until(servers::CEREMONY_TIME, servers::keys_are_made).await?;
@@ -24,11 +29,21 @@ pub async fn seal(args: &Seal) -> Result<(), Error> {
                 desk.report(output, json!({"fingerprint": null}))?;
                 return Err(OrganiserError::Incomplete.into());
             }
+            let charter = desk.log.state().draft_charter()?.ok_or(OrganiserError::Incomplete)?;
             summarise(desk)?;
             let question =
                 "After the seal nobody can change any of this, and your key is erased. Seal?";
             confirm(question, args.yes)?;
-            desk.post(&[revocation(desk.log.state().status()?.owner)]).await?;
+            match desk.post(&[Body::Seal { charter: charter.hash() }]).await {
+                Err(Error::Session(SessionError::Ignored {
+                    reason: reason @ (Reason::WrongCharter | Reason::RivalSeal),
+                    ..
+                })) if retries < MAX_RETRIES => {
+                    retries += 1;
+                    terminal::say(format_args!("The seal was ignored: {reason}. Trying again."));
+                }
+                posted => posted?,
+            }
         }
         let fingerprint = desk.log.fingerprint().ok_or(OrganiserError::Incomplete)?;
         desk.session.remember(&desk.log)?;

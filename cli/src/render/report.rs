@@ -109,7 +109,7 @@ fn write_ignored(page: &mut Page, report: &Report) {
     page.field("Ignored", plural(total, "message") + changed);
     let mut kinds: BTreeMap<(&str, &str), u64> = BTreeMap::new();
     for ignored in &report.ignored {
-        *kinds.entry((ignored.kind, &ignored.explanation)).or_default() += 1;
+        *kinds.entry((&ignored.kind, &ignored.explanation)).or_default() += 1;
     }
     for ((kind, why), number) in kinds {
         page.field("", format_args!("{number} x {kind}: {why}"));

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use electt_client::api::{Encoded, Submission};
+use electt_client::sealed::Sealed;
 use electt_client::{BallotBox, ClientError};
 use electt_election::State;
 use electt_wire::body::{Receipt, Via};
@@ -49,6 +50,7 @@ async fn send(
     kept: &Kept,
 ) -> Result<Receipt, Error> {
     let (state, key, mut left) = (connection.state(), kept.key()?, Vec::new());
+    let sealed = Sealed::of(&state, ballot_box.fingerprint)?;
     let contest = ballot_box.rules.profile.name.to_string();
     for station in stations(&state, ballot_box, kept.casting().voter)? {
         let instances = state.station(station)?.map(|record| record.instances).unwrap_or_default();
@@ -72,7 +74,7 @@ async fn send(
             let checked =
                 in_time(&server.url, server.node.cast(&submission)).await.and_then(|got| {
                     let receipt = got.ok_or(ClientError::BadAnswer("it has no receipt".into()))?;
-                    ballot_box.check_receipt_for(&state, &receipt, &kept.sheet.0.content, &vote)?;
+                    sealed.check_receipt(&receipt, &kept.sheet.0.content, &vote)?;
                     Ok(receipt)
                 });
             match checked {

@@ -5,7 +5,8 @@
 
 use std::time::Duration;
 
-use electt_client::{BallotBox, ClientError};
+use electt_client::ClientError;
+use electt_client::sealed::Sealed;
 use electt_crypto::shuffle::part_rows;
 use electt_election::State;
 use electt_election::layout::Layout;
@@ -98,17 +99,6 @@ pub async fn await_record(connection: &mut Connection, votes: &[&Kept], limit: D
     }
 }
 
-fn why(void: Void) -> &'static str {
-    match void {
-        Void::Replaced => "a later vote replaced it",
-        Void::RevokedByTeller => "the teller who registered it revoked it",
-        Void::RevokedByVoter => "its voter revoked it",
-        Void::Unconfirmed => "it needed confirming, and was not confirmed",
-        Void::Excluded => "a quorum of the members excluded it",
-        Void::OverCap => "it is over a cap on the number of votes",
-    }
-}
-
 pub fn contest_name(state: &State, id: ConstituencyId) -> Result<Option<String>, Error> {
     Ok(state.rules(id)?.map(|rules| rules.profile.name.as_str().to_owned()))
 }
@@ -131,12 +121,12 @@ pub fn of_sheet(state: &State, id: SheetId, flagged: bool) -> Result<Finding, Er
     let needs = flagged
         || rules.confirmation == Confirmation::Mandatory
         || (sheet.content.flag && Layout::of(&rules).has_public_flag());
-    let mut void = vote.void.map(why).or(match found.confirmed {
-        Some(false) if needs => Some(why(Void::RevokedByVoter)),
-        None if needs && status.phase > Phase::Flush => Some(why(Void::Unconfirmed)),
+    let mut void = vote.void.or(match found.confirmed {
+        Some(false) if needs => Some(Void::RevokedByVoter),
+        None if needs && status.phase > Phase::Flush => Some(Void::Unconfirmed),
         _ => None,
     });
-    let mut place = String::new();
+    let (mut place, mut spoiled) = (String::new(), false);
     if let Some((pile, row)) = state.entry_of(contest, number)? {
         (found.pile, found.row, found.counts) = (Some(pile.number), Some(row), Some(true));
         place = format!(" It is row {row} of pile {} in the first shuffle's input.", pile.number);
@@ -147,15 +137,16 @@ pub fn of_sheet(state: &State, id: SheetId, flagged: bool) -> Result<Finding, Er
                 Some(Plain::Ballot { marks, .. }) => {
                     found.ballot = Some(choices::describe(&rules, marks));
                 }
-                Some(Plain::Spoiled) => void = Some("it is spoiled"),
-                Some(Plain::Unconfirmed) => void = void.or(Some(why(Void::Unconfirmed))),
+                Some(Plain::Spoiled) => spoiled = true,
+                Some(Plain::Unconfirmed) => void = void.or(Some(Void::Unconfirmed)),
                 None => found.counts = None,
             }
         }
     }
     let failed = state.standing(contest)?.and_then(|standing| standing.failed).or(status.ending);
     let failed = failed.map(|ending| format!("the contest has no result, as {ending}"));
-    let void = void.map(str::to_owned).or(failed);
+    let spoiled = spoiled.then(|| "it is spoiled".to_owned());
+    let void = spoiled.or(void.map(|void| void.to_string())).or(failed);
     found.counts = if void.is_some() { Some(false) } else { found.counts };
     found.awaits_confirmation = needs && found.confirmed.is_none() && void.is_none();
     found.explanation = match void {
@@ -173,17 +164,11 @@ async fn proven(
     connection: &Connection,
     receipt: &Receipt,
 ) -> Result<Option<Result<(), Reason>>, Error> {
-    let state = connection.state();
-    let (Some(fingerprint), Some(&any)) =
-        (connection.fingerprint(), state.status()?.constituencies.first())
-    else {
-        return Ok(None);
-    };
-    // A proof is checked alike in every contest.
-    let (ballot_box, mut ignored) = (BallotBox::new(&state, fingerprint, any)?, None);
+    let Some(fingerprint) = connection.fingerprint() else { return Ok(None) };
+    let (sealed, mut ignored) = (Sealed::of(&connection.state(), fingerprint)?, None);
     for (url, node) in connection.nodes() {
         let Ok(Some(proof)) = in_time(url, node.outcome(receipt.vote, 0)).await else { continue };
-        match ballot_box.check_recorded(&state, receipt, &proof) {
+        match sealed.check_recorded(receipt, &proof) {
             Ok(()) => return Ok(Some(Ok(()))),
             Err(ClientError::Rule(reason)) => ignored = Some(Err(reason)),
             Err(_) => {

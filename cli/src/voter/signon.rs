@@ -6,6 +6,7 @@ use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use electt_client::ClientError;
+use electt_client::sealed::Sealed;
 use electt_client::signon::{SignOn, nonce};
 use electt_crypto::{Seed, SigningKey, system_rng};
 use electt_signon::IdToken;
@@ -59,9 +60,11 @@ impl Accounts {
         contest: ConstituencyId,
         source: Source,
     ) -> Result<SignOn, Error> {
+        let fingerprint = connection.fingerprint().ok_or(ClientError::Rule(Reason::TooEarly))?;
+        let sealed = Sealed::of(&connection.state(), fingerprint)?;
         let subject = self.token(connection, source.provider).await?.subject().as_str();
         let seed = Seed::random(&mut system_rng());
-        let mut sign_on = SignOn::new(&connection.state(), contest, source, subject, &seed)?;
+        let mut sign_on = SignOn::new(&sealed, contest, source, subject, &seed)?;
         self.gather(connection, source.provider, &mut sign_on, None).await?;
         Ok(sign_on)
     }

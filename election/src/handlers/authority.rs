@@ -35,7 +35,7 @@ impl Run<'_> {
             | Body::Confirm { .. }
             | Body::Key { role: Role::Owner | Role::Teller, .. } => false,
             Body::Profile(_) | Body::Revoke(Target::Key { .. }) => true,
-            Body::Teller { .. } | Body::Batch(_) => of_station,
+            Body::Teller { .. } | Body::Batch(_) | Body::Account(_) => of_station,
             Body::Key { .. }
             | Body::Revoke(_)
             | Body::Election(_)
@@ -46,7 +46,8 @@ impl Run<'_> {
             | Body::Constituency(_)
             | Body::Seat { .. }
             | Body::Voters(_)
-            | Body::Drop { .. } => owner,
+            | Body::Drop { .. }
+            | Body::Seal { .. } => owner,
             Body::Registry { .. } => entity.role == Role::Registrar,
             Body::Transport { attempt: Some(_), .. } => instance,
             Body::Deal { .. } | Body::Complaint { .. } | Body::Announce { .. } => {
@@ -58,6 +59,9 @@ impl Run<'_> {
             | Body::Dispute(_)
             | Body::Decision { .. }
             | Body::Expose { .. }
+            | Body::Transfer { .. }
+            | Body::Custody { .. }
+            | Body::ExposeFor { .. }
             | Body::RevokeShare { .. } => member,
             Body::VotingFinished { station: Some(station), .. } => {
                 of_station && entity.station == Some(*station)
@@ -77,7 +81,7 @@ impl Run<'_> {
         Ok(Signer { id, entity })
     }
 
-    /// The checks that a buffer makes. Two types are always run in full: a sheet key has no other
+    /// The checks that a buffer makes. Some types are always run in full: a sheet key has no other
     /// standing, and a share is public once it is relayed, whether or not it is then ignored.
     pub(crate) fn admit(mut self, key: PublicKey, body: &Body, in_full: bool) -> Handled {
         // A leaked key could otherwise give standing to any number of made-up sheets.
@@ -89,7 +93,9 @@ impl Run<'_> {
                 NoSuchVote
             );
         }
-        if in_full || matches!(body, Body::Confirm { .. } | Body::Expose { .. }) {
+        if in_full
+            || matches!(body, Body::Confirm { .. } | Body::Expose { .. } | Body::ExposeFor { .. })
+        {
             return self.dispatch(key, body.clone());
         }
         self.still_wanted(body)?;

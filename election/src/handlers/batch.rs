@@ -13,7 +13,9 @@ use rayon::prelude::*;
 
 use super::{Handled, Run, Signer, Stop};
 use crate::layout::Layout;
-use crate::state::tables::{BATCHES, ENTITIES, PROVIDERS, RULES, SHEETS, STANDINGS, STATIONS};
+use crate::state::tables::{
+    BATCHES, ENTITIES, PAPERS, PROVIDERS, RULES, SHEETS, STANDINGS, STATIONS,
+};
 use crate::state::{Phase, SheetRecord, Standing};
 use crate::{Screening, StoreError};
 
@@ -32,6 +34,8 @@ pub(super) struct Served {
 pub(super) struct Desk {
     pub station: StationId,
     pub fingerprint: Fingerprint,
+    /// These votes are only being screened, so a wrongly marked paper may yet be mended.
+    pub screening: bool,
     constituencies: BTreeMap<ConstituencyId, Result<Served, Reason>>,
 }
 
@@ -101,9 +105,13 @@ impl Run<'_> {
         station: StationId,
         entries: &[Screening],
     ) -> Result<Vec<Result<(), Reason>>, StoreError> {
+        // A station that is cut off from the log opens by its own clock.
+        if self.status.phase == Phase::Ready {
+            self.status.phase = Phase::Voting;
+        }
         let desk = self.during(Phase::Voting, Phase::Voting).and_then(|()| self.desk(station));
         let mut desk = match Stop::split(desk)? {
-            Ok(desk) => desk,
+            Ok(desk) => Desk { screening: true, ..desk },
             Err(reason) => return Ok(vec![Err(reason); entries.len()]),
         };
         let sheets: Vec<&Sheet> = entries.iter().filter_map(|(sheet, _, _)| *sheet).collect();
@@ -125,8 +133,26 @@ impl Run<'_> {
         self.add_votes(&mut desk, &votes)
     }
 
+    /// See [`crate::screen_sheets`].
+    pub(crate) fn screen_sheets(
+        mut self,
+        station: StationId,
+        sheets: &[&Sheet],
+    ) -> Result<Vec<Result<(), Reason>>, StoreError> {
+        let desk = self.during(Phase::Ready, Phase::Voting).and_then(|()| self.desk(station));
+        match Stop::split(desk)? {
+            Ok(mut desk) => self.add_sheets(&mut desk, sheets),
+            Err(reason) => Ok(vec![Err(reason); sheets.len()]),
+        }
+    }
+
     fn desk(&self, station: StationId) -> Handled<Desk> {
-        Ok(Desk { station, fingerprint: self.fingerprint()?, constituencies: BTreeMap::new() })
+        Ok(Desk {
+            station,
+            fingerprint: self.fingerprint()?,
+            screening: false,
+            constituencies: BTreeMap::new(),
+        })
     }
 
     fn serve(&self, station: StationId, id: ConstituencyId) -> Handled<Served> {
@@ -184,7 +210,12 @@ impl Run<'_> {
             ensure!(strong, WeakKey);
             ensure!(proven, BadSheetProof);
             ensure!(self.state.sheet(id)?.is_none(), RepeatedSheet);
-            self.state.put(SHEETS, id, &SheetRecord { content: sheet.content.clone(), vote: None });
+            let content = sheet.content.clone();
+            if let Some(caster) = content.casting_key {
+                self.state.put(PAPERS, (caster, id), &());
+                self.count_paper(desk.station, content.constituency, |paper| paper.printed += 1)?;
+            }
+            self.state.put(SHEETS, id, &SheetRecord { content, vote: None, rejected: None });
             Ok(())
         };
         (0..sheets.len())

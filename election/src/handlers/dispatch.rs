@@ -64,12 +64,14 @@ impl Run<'_> {
                 self.announce_group(by, attempt, deals, &key, &members, threshold)
             }
             Body::Drop { constituency, member } => self.drop_member(constituency, member),
+            Body::Seal { charter } => self.seal(charter),
 
             Body::Approval { fingerprint, constituency, approve } => {
                 self.approve(by, fingerprint, constituency, approve)
             }
             Body::Opening { fingerprint } => self.opening(by, fingerprint),
             Body::Batch(batch) => self.batch(&signer, &batch),
+            Body::Account(lines) => self.account(&signer, &lines),
             Body::CloseEarly { constituency } => self.close_early(by, constituency),
             Body::VotingFinished { station: None, erased, batches } => {
                 self.election_finished(by, erased, batches)
@@ -82,6 +84,12 @@ impl Run<'_> {
             Body::Decision { dispute, answer } => self.decide(by, dispute, answer),
             Body::Expose { constituency, share, seen } => {
                 self.expose(by, constituency, share, &seen)
+            }
+            Body::Transfer { to } => self.transfer(&signer, to),
+            Body::Custody { member } => self.custody(by, member),
+            Body::ExposeFor { member, constituency, share, seen } => {
+                self.has_custody(by, member)?;
+                self.expose(member, constituency, share, &seen)
             }
             Body::RevokeShare { fingerprint, constituency } => {
                 self.revoke_share(by, fingerprint, constituency)

@@ -1,8 +1,9 @@
 //! The handlers: one for each type of message.
 //!
 //! A handler makes all its checks before its first write, so an ignored message changes nothing
-//! but the record of its sender's faults. The order of the checks decides the reason, which headers
-//! certify, so that order is part of the protocol.
+//! but the record of its sender's faults, and an ignored item nothing but that of a rejected paper.
+//! The order of the checks decides the reason, which headers certify, so that order is part of the
+//! protocol.
 
 /// Ignores the message with this reason unless the condition holds.
 macro_rules! ensure {
@@ -22,10 +23,12 @@ mod confirm;
 mod constituency;
 mod count;
 mod countable;
+mod custody;
 mod decrypt;
 mod dispatch;
 mod disputes;
 mod groups;
+mod paper;
 mod phase;
 mod result;
 mod roll;
@@ -97,6 +100,8 @@ pub(crate) struct Run<'a> {
     neighbours: Neighbours,
     /// Take the cryptography of voters, sheets and votes to be sound.
     presume: bool,
+    /// How many of the block's messages are seals, whoever signed them.
+    seals: usize,
     outcomes: Vec<Outcome>,
     /// The message being handled.
     id: MessageId,
@@ -120,6 +125,7 @@ impl<'a> Run<'a> {
             stored_status,
             neighbours,
             presume: false,
+            seals: 0,
             outcomes: Vec::new(),
             id: MessageId::default(),
             items: Vec::new(),
@@ -133,8 +139,9 @@ impl<'a> Run<'a> {
         header: &Header,
         neighbours: Neighbours,
         presume: bool,
+        seals: usize,
     ) -> Result<Self, StoreError> {
-        let mut run = Self { presume, ..Self::new(state, log, header, neighbours)? };
+        let mut run = Self { presume, seals, ..Self::new(state, log, header, neighbours)? };
         match run.state.tip()? {
             Some(parent) => run.postpone_for_outage(parent.header.time),
             None => run.state.put(NEIGHBOURS, 0, &run.neighbours),

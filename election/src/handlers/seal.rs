@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use electt_crypto::Hash;
 use electt_crypto::elgamal::sum_keys;
 use electt_wire::body::{GroupId, ProviderKind, RegistryHasher};
 use electt_wire::limits::{MAX_SEQUENCE, STATION_ITEMS_PER_VOTE};
@@ -9,12 +10,12 @@ use electt_wire::{ConstituencyId, Fingerprint, ProviderId, Reason, StationId};
 
 use super::{Handled, Run};
 use crate::state::tables::{
-    ENTITIES, GROUPS, IDENTITIES, PROVIDERS, REGISTRIES, RULES, STANDINGS, STATIONS,
+    CHARTER, ENTITIES, GROUPS, IDENTITIES, PROVIDERS, REGISTRIES, RULES, STANDINGS, STATIONS,
 };
 use crate::state::{Fate, Group, Phase};
 
 impl Run<'_> {
-    pub(super) fn seal(&mut self) -> Handled {
+    pub(super) fn seal(&mut self, named: Hash) -> Handled {
         self.deadlines()?;
         ensure!(!self.status.instances.is_empty(), NotHandedOver);
         ensure!(!self.status.constituencies.is_empty(), NothingToVoteOn);
@@ -29,6 +30,11 @@ impl Run<'_> {
             self.check_key(&self.state.must(GROUPS, GroupId::StationIdentity(station))?)?;
         }
         self.status.constituencies.iter().try_for_each(|id| self.check_constituency(*id))?;
+        ensure!(self.seals <= 1, RivalSeal);
+        let charter = self.state.charter_of(self.log, &self.status, &self.neighbours)?;
+        let charter = charter.filter(|charter| charter.hash() == named);
+        self.state.put(CHARTER, (), &charter.ok_or(Reason::WrongCharter)?);
+        self.mark_revoked(self.status.owner, false)?;
 
         let mut allowances: BTreeMap<StationId, u64> = BTreeMap::new();
         for &id in &self.status.constituencies {

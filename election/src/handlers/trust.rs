@@ -68,7 +68,7 @@ impl Run<'_> {
 
         match target.role {
             Role::Owner if subtree => return self.call_off(),
-            Role::Owner => self.seal()?,
+            Role::Owner => return Err(Reason::NotASeal.into()),
             Role::Teller if by != id => self.during(Phase::Ready, Phase::Voting)?,
             Role::Instance if by != id => self.may_void_identity_keys_of(id, &target)?,
             // Its own revocation cannot be refused, but members must see what it cost the roll.
@@ -80,6 +80,16 @@ impl Run<'_> {
             }
             _ => {}
         }
+        self.mark_revoked(id, subtree)?;
+        match target.role {
+            Role::Instance => self.lose_instance(id, &target)?,
+            Role::Member => self.lose_member(id, &target)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    pub(super) fn mark_revoked(&mut self, id: EntityId, subtree: bool) -> Result<(), StoreError> {
         for ((_, child), ()) in self.state.all(CHILDREN, id)? {
             // Below any key but the owner's there are only tellers, who have no children.
             self.state.update(ENTITIES, child, |child| match subtree {
@@ -87,13 +97,7 @@ impl Run<'_> {
                 false => child.parent = None,
             })?;
         }
-        self.state.update(ENTITIES, id, |entity| entity.revoked = true)?;
-        match target.role {
-            Role::Instance => self.lose_instance(id, &target)?,
-            Role::Member => self.lose_member(id, &target)?,
-            _ => {}
-        }
-        Ok(())
+        self.state.update(ENTITIES, id, |entity| entity.revoked = true)
     }
 
     /// Ends the election before it is sealed. The instances stay, to erase their shares and to

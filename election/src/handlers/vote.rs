@@ -136,11 +136,23 @@ impl Run<'_> {
         let mut voter = self.state.must(VOTERS, casting.voter)?;
         let mut sheet = self.state.must(SHEETS, casting.sheet)?;
         let id: ConstituencyId = voter.constituency;
+        let (on_paper, screening) = (casting.channel == Channel::Paper, desk.screening);
         let served = desk.served(self, id)?;
-        served.layout.check_marks(casting.channel, &vote.marks)?;
         ensure!(voter.vote.is_none_or(|(_, sequence)| casting.sequence > sequence), AlreadyVoted);
         ensure!(sheet.vote.is_none(), SheetUsed);
+        ensure!(sheet.rejected.is_none(), SheetRejected);
+        if let Err(reason) = served.layout.check_marks(casting.channel, &vote.marks) {
+            if on_paper && !screening {
+                sheet.rejected = Some(reason);
+                self.state.put(SHEETS, casting.sheet, &sheet);
+                self.count_paper(station, id, |paper| paper.rejected += 1)?;
+            }
+            return Err(reason.into());
+        }
 
+        if on_paper {
+            self.count_paper(station, id, |paper| paper.recorded += 1)?;
+        }
         let number = served.standing.votes;
         served.standing.votes += 1;
         match voter.vote.replace((number, casting.sequence)) {
@@ -187,6 +199,7 @@ impl Run<'_> {
         let vote = self.state.must(VOTES, (constituency, number))?;
         ensure!(vote.teller == teller && vote.channel == Channel::Paper, NotRevocable);
         ensure!(vote.void.is_none(), AlreadySaid);
+        self.count_paper(vote.station, constituency, |paper| paper.revoked += 1)?;
         Ok(self.void_vote(served, constituency, number, Void::RevokedByTeller)?)
     }
 

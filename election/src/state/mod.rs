@@ -3,7 +3,9 @@
 //! Each voter, sheet and vote is a record of its own, so the cost of a vote does not grow with the
 //! roll. Records are derived data: the log is the truth, and can always rebuild them.
 
+mod charter;
 mod group;
+mod paper;
 mod queries;
 mod records;
 mod status;
@@ -18,6 +20,7 @@ use bincode::config::{self, Config};
 use bincode::{Decode, Encode};
 
 pub use self::group::{CeremonyStep, Fate, Group, Holder, Poll, Quorums};
+pub use self::paper::Reconciliation;
 pub use self::queries::{identity_context, transport_context};
 pub use self::records::*;
 pub use self::status::{Ending, Phase, Status, Tip};

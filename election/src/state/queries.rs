@@ -7,6 +7,7 @@ use electt_tally::ContestResult;
 use electt_wire::body::{
     Attempt, Constituency, Declared, Election, GroupId, PileId, Provider, Subject, Work,
 };
+use electt_wire::charter::Charter;
 use electt_wire::limits::{HEARTBEAT_MS, MAX_CONSTITUENCIES};
 use electt_wire::{
     ConstituencyId, Digest, DisputeId, EntityId, LogId, Neighbours, ProviderId, SheetId, StationId,
@@ -16,7 +17,7 @@ use electt_wire::{
 use super::tables::*;
 use super::*;
 
-type Found<T> = Result<Option<T>, StoreError>;
+pub(super) type Found<T> = Result<Option<T>, StoreError>;
 
 /// What a transport key's proof is bound to. A member's key has no attempt.
 pub fn transport_context(log: LogId, holder: EntityId, attempt: Option<Attempt>) -> Hash {
@@ -41,9 +42,13 @@ impl State<'_> {
         /// `None` before the first block.
         tip() -> Tip = TIP[()];
         election() -> Election = ELECTION[()];
+        /// `None` before the seal.
+        charter() -> Charter = CHARTER[()];
         placement(digest: Digest) -> Placement = MESSAGES[digest];
         entity(id: EntityId) -> Entity = ENTITIES[id];
         entity_id(key: PublicKey) -> EntityId = KEYS[key];
+        /// To whom this member has handed its token.
+        transfer(member: EntityId) -> Transfer = TRANSFERS[member];
         station(id: StationId) -> StationRecord = STATIONS[id];
         provider(id: ProviderId) -> Provider = PROVIDERS[id];
         rules(id: ConstituencyId) -> Constituency = RULES[id];
@@ -185,6 +190,19 @@ impl State<'_> {
         Ok(matches!(status.phase, Phase::Flush | Phase::Review)
             && standing.failed.is_none()
             && !rules.stations.iter().any(open))
+    }
+
+    /// A constituency's disputes, open and settled, by rising ID.
+    pub fn disputes(
+        &self,
+        constituency: ConstituencyId,
+    ) -> Result<Vec<(DisputeId, DisputeRecord)>, StoreError> {
+        let mut disputes = Vec::new();
+        self.each(DISPUTES, (), |id, dispute| {
+            disputes.extend((dispute.constituency == constituency).then_some((id, dispute)));
+            Ok(())
+        })?;
+        Ok(disputes)
     }
 
     /// Every pile of the tally.

@@ -49,12 +49,8 @@ pub struct Entity {
 }
 
 impl Entity {
-    pub(crate) fn new(
-        key: PublicKey,
-        role: Role,
-        parent: Option<EntityId>,
-        profile: Profile,
-    ) -> Self {
+    /// As it is when first announced.
+    pub fn new(key: PublicKey, role: Role, parent: Option<EntityId>, profile: Profile) -> Self {
         Self {
             key,
             role,
@@ -71,6 +67,14 @@ impl Entity {
             ignored: 0,
         }
     }
+}
+
+/// The hand-over of a member's token.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
+pub struct Transfer {
+    pub to: EntityId,
+    /// The receiver has said that it has the token.
+    pub received: bool,
 }
 
 /// What the log holds against a key holder.
@@ -106,12 +110,13 @@ impl fmt::Display for Fault {
     }
 }
 
-/// What each election instance says once.
+/// What an instance says once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Encode, Decode)]
 pub enum Notice {
     Opening,
     Verdict,
     Result,
+    Account,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
@@ -198,6 +203,8 @@ pub struct SheetRecord {
     pub content: SheetContent,
     /// The number of the vote on it.
     pub vote: Option<u64>,
+    /// What was wrong with the marks, if it came in on paper with no other fault.
+    pub rejected: Option<Reason>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
@@ -223,6 +230,33 @@ pub enum Void {
     Unconfirmed,
     Excluded,
     OverCap,
+}
+
+impl Void {
+    /// Its key in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Replaced => "replaced",
+            Self::RevokedByTeller => "revoked_by_teller",
+            Self::RevokedByVoter => "revoked_by_voter",
+            Self::Unconfirmed => "unconfirmed",
+            Self::Excluded => "excluded",
+            Self::OverCap => "over_cap",
+        }
+    }
+}
+
+impl fmt::Display for Void {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Replaced => "a later vote replaced it",
+            Self::RevokedByTeller => "the teller who registered it revoked it",
+            Self::RevokedByVoter => "its voter revoked it",
+            Self::Unconfirmed => "it needed confirming, and was not confirmed",
+            Self::Excluded => "a quorum of the members excluded it",
+            Self::OverCap => "it is over a cap on the number of votes",
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]

@@ -7,9 +7,10 @@ use electt_crypto::shuffle::Checker;
 use electt_crypto::{Hash, Point, PublicKey};
 use electt_tally::ContestResult;
 use electt_wire::body::{Constituency, Election, GroupId, PileId, Provider, Subject, Work};
+use electt_wire::charter::Charter;
 use electt_wire::{
-    ConstituencyId, Digest, DisputeId, EntityId, Neighbours, ProviderId, SheetId, StationId,
-    VoterId,
+    ConstituencyId, Digest, DisputeId, EntityId, Neighbours, ProviderId, Reason, SheetId,
+    StationId, VoterId,
 };
 
 use super::*;
@@ -28,6 +29,8 @@ tables! {
     /// By the first height that they govern.
     4 NEIGHBOURS: u64 => Neighbours;
     5 MESSAGES: Digest => Placement;
+    /// As sealed.
+    6 CHARTER: () => Charter;
 
     10 ENTITIES: EntityId => Entity;
     11 KEYS: PublicKey => EntityId;
@@ -35,6 +38,8 @@ tables! {
     12 CHILDREN: (EntityId, EntityId) => ();
     13 FAULTS: (EntityId, Fault) => u64;
     14 NOTICES: (EntityId, Notice) => ();
+    /// By the member whose token it is.
+    15 TRANSFERS: EntityId => Transfer;
 
     20 STATIONS: StationId => StationRecord;
     21 PROVIDERS: ProviderId => Provider;
@@ -54,6 +59,9 @@ tables! {
     /// Also by signer: one may arrive before its sheet, when the right key is not yet known.
     44 CONFIRMATIONS: (SheetId, PublicKey) => bool;
     45 BATCHES: (EntityId, u32) => ();
+    /// The sheets that have a casting key of their own, by that key.
+    46 PAPERS: (PublicKey, SheetId) => ();
+    47 RECONCILIATIONS: (StationId, ConstituencyId) => Reconciliation;
 
     50 DISPUTES: DisputeId => DisputeRecord;
     /// Tellers and voters.
@@ -72,4 +80,9 @@ tables! {
     67 PLAIN: (PileId, u32) => Vec<Plain>;
     68 COUNTS: ConstituencyId => ContestResult;
     69 ATTESTATIONS: Subject => Attestation;
+
+    /// Only a verifier keeps this and the next, for its report.
+    80 IGNORED_COUNTS: Reason => u64;
+    /// By block, message and item: the message's type, and the reason.
+    81 IGNORED: (u64, u32, Option<u32>) => (String, Reason);
 }

@@ -3,7 +3,7 @@
 use axum::Json;
 use electt_client::api::{Encoded, FoundVoter, MessageStatus, Placed, Recorded, Status, Tracked};
 use electt_crypto::Hash;
-use electt_election::state::Void;
+use electt_election::layout::Layout;
 use electt_election::{State, StoreError};
 use electt_wire::{Digest, OutcomeProof, Reason, SheetId};
 
@@ -96,17 +96,6 @@ pub async fn outcome(api: Shared, ids: Ids, options: Options) -> Result<Json<Rec
     api.poll(options.wait, find).await.map(Json)
 }
 
-fn explain(void: Void) -> &'static str {
-    match void {
-        Void::Replaced => "a later vote replaced it",
-        Void::RevokedByTeller => "the teller who registered it revoked it",
-        Void::RevokedByVoter => "its voter revoked it",
-        Void::Unconfirmed => "it needed confirming, and was not confirmed",
-        Void::Excluded => "a quorum of the members excluded it",
-        Void::OverCap => "it is over a cap on the number of votes",
-    }
-}
-
 fn track(state: &State, id: SheetId) -> Result<Option<Tracked>, StoreError> {
     let Some(sheet) = state.sheet(id)? else { return Ok(None) };
     let constituency = sheet.content.constituency;
@@ -114,11 +103,19 @@ fn track(state: &State, id: SheetId) -> Result<Option<Tracked>, StoreError> {
         Some(number) => (state.vote(constituency, number)?, state.entry_of(constituency, number)?),
         None => (None, None),
     };
+    let layout = state.rules(constituency)?.map(|rules| Layout::of(&rules));
+    let public = vote.as_ref().filter(|v| layout.is_some_and(|l| l.marks_are_public(v.channel)));
+    let marks = public.map(|vote| {
+        let counts = vote.marks.counts.iter().copied().chain(std::iter::repeat(1));
+        vote.marks.positions.iter().copied().zip(counts).collect()
+    });
     Ok(Some(Tracked {
         constituency,
         voter: vote.as_ref().map(|vote| vote.voter),
+        marks,
+        rejected: sheet.rejected.map(|reason| reason.name().to_owned()),
         confirmed: state.confirmation(id, sheet.content.sheet_key)?,
-        void: vote.and_then(|vote| vote.void).map(|void| explain(void).to_owned()),
+        void: vote.and_then(|vote| vote.void).map(|void| void.to_string()),
         entry: entry.map(|(pile, row)| (pile.number, row)),
     }))
 }

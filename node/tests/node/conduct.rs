@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use electt_client::api::{ApiError, Submission};
 use electt_client::lookup::Lookup;
+use electt_client::sealed::Sealed;
 use electt_client::{BallotBox, Credential, MadeSheet, token};
 use electt_crypto::SigningKey;
 use electt_election::layout::{Mark, Pick};
@@ -118,9 +119,8 @@ impl Sim {
             let (made, submission) = open.vote_at(self, station.unwrap(), key(voter), voter);
             let receipt = self.submit(i, &submission).unwrap().unwrap();
             let Submission::Vote { vote, .. } = submission else { unreachable!() };
-            let ballot_box = open.ballot_box(self);
-            self.state(BOOT, |state| ballot_box.check_receipt(state, &receipt, &made, &vote))
-                .unwrap();
+            let sealed = self.state(BOOT, |state| Sealed::of(state, open.fingerprint)).unwrap();
+            sealed.check_receipt(&receipt, &made.sheet.content, &vote).unwrap();
         }
     }
 

@@ -236,7 +236,8 @@ impl Sim {
         let mut open = Open { fingerprint, constituency, source, station, stations, observer };
         self.enrol(&open, plan);
         let status = |sim: &Self| sim.state(BOOT, |state| state.status().unwrap());
-        self.decree(&Body::Revoke(Target::Key { entity: status(self).owner, subtree: false }));
+        let charter = self.state(BOOT, |state| state.draft_charter().unwrap()).unwrap();
+        self.decree(&Body::Seal { charter: charter.hash() });
         open.fingerprint = status(self).fingerprint().unwrap();
         open
     }

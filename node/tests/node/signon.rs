@@ -1,6 +1,7 @@
 //! Signing on at a real provider, and voting with the instances' grants.
 
 use electt_client::api::{ApiError, SignedOn, Submission};
+use electt_client::sealed::Sealed;
 use electt_client::signon::{Ask, SignOn, SignOnRequest, nonce};
 use electt_client::{BallotBox, token};
 use electt_crypto::List;
@@ -45,7 +46,8 @@ async fn a_token_earns_grants_only_for_its_own_subject_client_key_and_time() {
     let keys = fetch_keys(provider.issuer()).await.unwrap();
     let source = open.source;
     let (mut sign_on, ballot_box) = sim.state(BOOT, |state| {
-        let sign_on = SignOn::new(state, open.constituency, source, "ab110", &seed(131)).unwrap();
+        let sealed = Sealed::of(state, open.fingerprint).unwrap();
+        let sign_on = SignOn::new(&sealed, open.constituency, source, "ab110", &seed(131)).unwrap();
         (sign_on, BallotBox::new(state, open.fingerprint, open.constituency).unwrap())
     });
     let choice = [Mark { pick: Pick::Choice(1), count: 1 }];

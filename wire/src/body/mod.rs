@@ -45,7 +45,6 @@ pub enum Body {
     },
     /// The signer's own description of itself, once.
     Profile(Profile),
-    /// Revokes something. The owner revoking its own key alone *seals* the election.
     Revoke(Target),
     /// Announces the election, or corrects it while registration is open.
     Election(Election),
@@ -181,6 +180,29 @@ pub enum Body {
     },
     /// Two conflicting signatures by one neighbour.
     Evidence(Box<[NeighbourVote; 2]>),
+
+    /// The owner gives up its key, and so fixes the set-up whose charter has this hash.
+    Seal {
+        charter: Hash,
+    },
+    /// A station instance's own count of its paper, once: for each constituency, the sheets that it
+    /// issued, and those of them that were spoiled.
+    Account(List<(ConstituencyId, u32, u32), MAX_CONSTITUENCIES>),
+    /// A member hands the hardware token with its secret to another member.
+    Transfer {
+        to: EntityId,
+    },
+    /// The signer has received this member's token.
+    Custody {
+        member: EntityId,
+    },
+    /// An [`Body::Expose`] in the name of a member whose token the signer has received.
+    ExposeFor {
+        member: EntityId,
+        constituency: ConstituencyId,
+        share: Number,
+        seen: List<DisputeId, MAX_DISPUTES>,
+    },
 }
 
 impl Body {
@@ -193,7 +215,8 @@ impl Body {
             Bootstrap Key Teller Profile Revoke Election HandOver Station StationInstances Provider
             Constituency Seat Voters Registry Transport Deal Complaint Announce Drop Approval Opening
             Batch Confirm CloseEarly VotingFinished Dispute Decision Expose RevokeShare Verdict
-            ShuffleStart ShufflePart Shares Result Erasure Attestation Evidence
+            ShuffleStart ShufflePart Shares Result Erasure Attestation Evidence Seal Account Transfer
+            Custody ExposeFor
         }
     }
 }

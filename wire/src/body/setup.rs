@@ -108,6 +108,13 @@ pub struct Provider {
     pub stations: List<StationId, MAX_STATIONS>,
 }
 
+impl Provider {
+    /// Whether a [`Source`] of this provider may name this station, or none.
+    pub fn serves(&self, station: Option<StationId>) -> bool {
+        station.map_or(self.stations.is_empty(), |station| self.stations.contains(&station))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub enum ProviderKind {
     Code {

@@ -1,5 +1,6 @@
 //! The state, in words.
 
+use electt_client::sealed::Sealed;
 use electt_crypto::ceremony::KeyShare;
 use electt_crypto::sheet::Cipher;
 use electt_crypto::threshold::{Shares, hash_to_point};
@@ -206,15 +207,15 @@ impl World {
         let mut proof = proof.ok_or("there is no such outcome")?;
         proof.outcome.ignored = proof.outcome.ignored.filter(|_| !lie);
 
-        let ballot = self.ballot_box(kept.made.sheet.content.constituency)?;
+        let sealed = Sealed::of(&self.state(), self.fingerprint())?;
         for message in &self.blocks[height].block.messages {
             let electt_wire::body::Body::Batch(batch) = message.decode_body()? else { continue };
             for vote in batch.registers.iter().flat_map(|register| &register.votes) {
-                let sound = ballot.check_receipt(&self.state(), &receipt, &kept.made, vote).is_ok();
+                let sound = sealed.check_receipt(&receipt, &kept.made.sheet.content, vote).is_ok();
                 assert_eq!(sound, electt_wire::hash_bytes(vote) == receipt.vote);
             }
         }
-        ballot.check_recorded(&self.state(), &receipt, &proof)?;
+        sealed.check_recorded(&receipt, &proof)?;
         self.answer("proven");
         Ok(())
     }

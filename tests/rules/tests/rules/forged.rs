@@ -153,7 +153,7 @@ fn verify_with_false_roots(world: &World, lies: &[Lie]) -> Report {
 }
 
 /// Finishes the election, and checks the report. Returns the types of the lies.
-fn expect_the_truth(mut world: World, lies: &[Lie], unconfirmed: u64) -> BTreeSet<&'static str> {
+fn expect_the_truth(mut world: World, lies: &[Lie], unconfirmed: u64) -> BTreeSet<String> {
     world.play("wind_up\nlast_block").unwrap();
     let report = verify_with_false_roots(&world, lies);
     assert_eq!(verify(&log_bytes(world.blocks())).unwrap(), report);
@@ -167,7 +167,7 @@ fn expect_the_truth(mut world: World, lies: &[Lie], unconfirmed: u64) -> BTreeSe
     let reported = |&(height, reason): &Lie| {
         let mut ignored = report.ignored.iter();
         let found = ignored.find(|i| i.block == height as u64 && i.reason == reason.name());
-        found.unwrap_or_else(|| panic!("the lie in block {height} is not reported")).kind
+        found.unwrap_or_else(|| panic!("the lie in block {height} is not reported")).kind.clone()
     };
     lies.iter().map(reported).collect()
 }
