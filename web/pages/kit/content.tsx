@@ -1,6 +1,7 @@
 // Ways to show things.
 
 import type { ComponentChildren, JSX } from 'preact';
+import { useId } from 'preact/hooks';
 import { locale, lookUp, plain } from './i18n';
 import type { Problem } from './problem';
 import { kit } from './texts';
@@ -112,13 +113,16 @@ export function Details(props: { summary: string; children: ComponentChildren })
 
 /** A table that may be wider than the screen. */
 export function Table(props: { caption: string; children: ComponentChildren }): JSX.Element {
+  const id = useId();
   return (
-    <div class="scroller" role="group" aria-label={props.caption} tabIndex={0}>
-      <table>
-        <caption>{props.caption}</caption>
-        {props.children}
-      </table>
-    </div>
+    <>
+      <p id={id} class="table-caption">
+        {props.caption}
+      </p>
+      <div class="scroller" role="group" aria-labelledby={id} tabIndex={0}>
+        <table aria-labelledby={id}>{props.children}</table>
+      </div>
+    </>
   );
 }
 
