@@ -57,6 +57,7 @@ pub struct Schedule {
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ListedServer {
+    /// Its operator's or, failing that, its own.
     pub name: String,
     pub url: Option<String>,
 }
@@ -106,8 +107,10 @@ impl Overview {
         let mut servers = Vec::new();
         for (_, entity) in state.entities()? {
             if entity.role == Role::Instance && !entity.revoked {
-                let url = field(&entity.profile, URL_FIELD).map(str::to_owned);
-                servers.push(ListedServer { name: entity.profile.name.as_str().to_owned(), url });
+                let extra = |name: &str| field(&entity.profile, name).map(str::to_owned);
+                let name = extra("operator");
+                let name = name.unwrap_or_else(|| entity.profile.name.as_str().to_owned());
+                servers.push(ListedServer { name, url: extra(URL_FIELD) });
             }
         }
         let duty = |Awaited { name, task, until, .. }| Duty { name, task, until };

@@ -1,0 +1,1 @@
+//! Whole elections under faults, from one seed.
