@@ -10,13 +10,15 @@
 use std::str::FromStr;
 
 use bincode::{Decode, Encode};
-use electt_crypto::{Hash, Hasher, List, PublicKey, Seed, Signature, SigningKey, TooLong};
+use electt_crypto::{Hash, Hasher, List, PublicKey, Seed, Signature, Signer, SigningKey, TooLong};
 use electt_election::state::Entity;
 use electt_election::{State, StoreError};
 use electt_wire::body::{Name, Profile, Prose, Role};
 use electt_wire::limits::MAX_INSTANCES;
 use electt_wire::{LogId, decode, encode};
 use zeroize::{Zeroize, Zeroizing};
+
+use crate::ClientError;
 
 /// The extra field that marks a one-time key. It holds the invitee's handle.
 pub const INVITATION_FIELD: &str = "invitation";
@@ -94,8 +96,8 @@ impl Invitation {
     }
 
     /// What the one-time key posts, as a `Body::Profile`, to ask that `key` be admitted.
-    pub fn acceptance(&self, key: &SigningKey) -> Result<Profile, TooLong> {
-        let signature = key.sign(&acceptance_digest(self.log, self.one_time_key().public()));
+    pub fn acceptance(&self, key: &dyn Signer) -> Result<Profile, ClientError> {
+        let signature = key.try_sign(&acceptance_digest(self.log, self.one_time_key().public()))?;
         let mut profile = Profile::default();
         for (name, value) in [
             (ACCEPTED_KEY_FIELD, hex::encode(key.public().0)),
@@ -213,7 +215,7 @@ fn checksum(prefix: &str, framed: &[u8]) -> [u8; CHECKSUM_BYTES] {
 }
 
 /// The prefix and then, in base 32: the version, the length, the payload and the checksum.
-fn pack(prefix: &str, payload: &[u8]) -> Result<Zeroizing<String>, InvitationError> {
+pub(crate) fn pack(prefix: &str, payload: &[u8]) -> Result<Zeroizing<String>, InvitationError> {
     let too_long = |_| TooLong { length: payload.len(), limit: u16::MAX.into() };
     let length = u16::try_from(payload.len()).map_err(too_long)?.to_be_bytes();
     let framed = Zeroizing::new([&[VERSION][..], &length, payload].concat());
@@ -233,7 +235,10 @@ fn pack(prefix: &str, payload: &[u8]) -> Result<Zeroizing<String>, InvitationErr
 }
 
 /// The payload of each string in `text`; at least one.
-fn unpack(prefix: &'static str, text: &str) -> Result<Vec<Zeroizing<Vec<u8>>>, InvitationError> {
+pub(crate) fn unpack(
+    prefix: &'static str,
+    text: &str,
+) -> Result<Vec<Zeroizing<Vec<u8>>>, InvitationError> {
     let mut bare = Zeroizing::new(String::with_capacity(text.len()));
     let kept = text.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '-');
     bare.extend(kept.map(|c| c.to_ascii_lowercase()));
