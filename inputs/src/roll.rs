@@ -14,6 +14,7 @@ mod known;
 pub mod limits;
 mod problem;
 mod rows;
+pub mod table;
 mod value;
 mod weight;
 mod workbook;

@@ -32,6 +32,8 @@ pub enum MailError {
     KeepsFailing { count: usize, words: String },
     #[error("cannot use {path:?}: {source}")]
     File { path: PathBuf, source: io::Error },
+    #[error("{path:?} is not a Maildir; give the folder that holds `new` and `cur`")]
+    NotAMaildir { path: PathBuf },
     #[error("another run is using {path:?}; wait for it to end")]
     JournalInUse { path: PathBuf },
     #[error(

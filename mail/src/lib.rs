@@ -1,4 +1,4 @@
-//! Sends codes and notices by SMTP, or writes them for a mail merge.
+//! Sends codes and notices by SMTP, or writes them for a mail merge, and reads a [`Maildir`].
 //!
 //! A voter without a letter cannot vote, and one with two starts to doubt the election. So every
 //! letter ends with a reported [`Outcome`], and a [`Journal`] lets a run be repeated without harm.
@@ -9,6 +9,7 @@ mod error;
 mod journal;
 mod letter;
 pub mod limits;
+mod maildir;
 mod merge;
 mod send;
 mod smtp;
@@ -19,6 +20,7 @@ mod text;
 pub use error::{Failure, MailError};
 pub use journal::{Journal, Status};
 pub use letter::Letter;
+pub use maildir::{Folder, Incoming, Maildir};
 pub use merge::{Separator, write_merge};
 pub use send::{Clock, Outcome, Sender, Summary, send_all};
 pub use smtp::{Security, Smtp};

@@ -1,4 +1,4 @@
-//! Every bound on sending mail.
+//! Every bound on sending and reading mail.
 
 use std::time::Duration;
 
@@ -22,3 +22,8 @@ pub const MAX_FAILURES_IN_A_ROW: usize = 10;
 pub const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);
 /// The wait for each later answer. It is long, since giving up leaves a letter's outcome unknown.
 pub const ANSWER_TIMEOUT: Duration = Duration::from_secs(300);
+
+/// Only this much of a mail is read, in bytes. Its text comes before its attachments.
+pub const MAX_INCOMING_BYTES: u64 = 1 << 20;
+/// Mails that are listed at once. The others wait for the next listing.
+pub const MAX_WAITING: usize = 20_000;

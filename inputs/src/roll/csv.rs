@@ -20,6 +20,11 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// Takes the separator that the file declares, or else the one that gives the best header.
     pub fn new(text: &'a str) -> Self {
+        Self::scored(text, header::best_score)
+    }
+
+    /// The same, for a file with other headings than a roll's.
+    pub fn scored<S: Ord>(text: &'a str, score: impl Fn(Self) -> S) -> Self {
         // DOS programs end a file with Ctrl-Z.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
         let with = |separator| Self { rest: text, separator, line: 1 };
@@ -32,7 +37,7 @@ impl<'a> Rows<'a> {
         }
         let best = [',', ';', '\t', '|']
             .into_iter()
-            .min_by_key(|separator| Reverse(header::best_score(with(*separator))));
+            .min_by_key(|separator| Reverse(score(with(*separator))));
         with(best.unwrap_or(','))
     }
 
