@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use electt_crypto::{Hash, PublicKey};
 use electt_election::layout::Layout;
-use electt_election::state::{Phase, Standing, VoterRecord};
+use electt_election::state::{Phase, Standing, Void, VoterRecord};
 use electt_election::{MemoryStore, State, Store};
-use electt_wire::{CertifiedBlock, ConstituencyId, Reason, VoterId};
+use electt_wire::body::Channel;
+use electt_wire::{CertifiedBlock, ConstituencyId, Reason, SheetId, VoterId};
 
 use crate::{Res, replay};
 
@@ -17,6 +18,7 @@ const ENTITIES: u8 = 10;
 const FAULTS: u8 = 13;
 const VOTERS: u8 = 40;
 const IDENTITIES: u8 = 41;
+const SHEETS: u8 = 42;
 const VOTES: u8 = 43;
 /// A pile's list of barred mixers, and a mixer's unfinished shuffle.
 const MIXING: [u8; 3] = [61, 63, 64];
@@ -99,6 +101,35 @@ pub fn counters_match_records(store: &MemoryStore) -> Res {
             assert_eq!(entity.station, Some(station));
         }
     }
+    check_paper(store)
+}
+
+/// Over all stations, the papers printed, recorded, rejected and revoked are those on the sheets.
+fn check_paper(store: &MemoryStore) -> Res {
+    let (state, mut found, mut counted) = (State::new(store), [0; 4], [0; 4]);
+    let add = |sums: &mut [u64; 4], more: [u64; 4]| {
+        sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+    };
+    for key in entries(store, SHEETS, SHEETS + 1).into_keys() {
+        let id = SheetId(Hash(key[1..].try_into()?));
+        let sheet = state.sheet(id)?.ok_or("a sheet vanished")?;
+        let listed = state.papers(sheet.content.caster())?.contains(&(id, sheet.clone()));
+        assert_eq!(listed, sheet.content.casting_key.is_some());
+        assert!(sheet.vote.is_none() || sheet.rejected.is_none(), "a rejected sheet has a vote");
+        let vote = sheet.vote.map(|at| state.vote(sheet.content.constituency, at)).transpose()?;
+        let paper = vote.flatten().filter(|vote| vote.channel == Channel::Paper);
+        let revoked = paper.as_ref().is_some_and(|vote| vote.void == Some(Void::RevokedByTeller));
+        add(
+            &mut found,
+            [listed, paper.is_some(), sheet.rejected.is_some(), revoked].map(u64::from),
+        );
+    }
+    for station in state.status()?.stations {
+        for line in state.reconciliation(station)? {
+            add(&mut counted, [line.printed, line.recorded, line.rejected, line.revoked]);
+        }
+    }
+    assert_eq!(counted, found);
     Ok(())
 }
 

@@ -6,6 +6,7 @@
 mod ceremony;
 mod roll;
 mod rules;
+mod seal;
 mod setup;
 mod sheet;
 mod show;
@@ -71,10 +72,9 @@ impl World {
             "verify" => self.verify(),
             "show" => self.show(args),
 
-            "bootstrap" | "key" | "profile" | "revoke" | "seal" | "election" | "hand_over"
-            | "station" | "staff" | "provider" | "constituency" | "seat" | "drop" => {
-                self.set_up(command, args)
-            }
+            "bootstrap" | "key" | "profile" | "revoke" | "election" | "hand_over" | "station"
+            | "staff" | "provider" | "constituency" | "seat" | "drop" => self.set_up(command, args),
+            "seal" => self.post_seal(args),
             "voters" => self.register(args),
             "registry" => self.registry(args),
             "lookup" => self.look_up(args),
@@ -91,8 +91,8 @@ impl World {
             "follow" => self.follow(args),
 
             "approve" | "object" | "close_early" | "dispute" | "decide" | "expose"
-            | "revoke_share" => self.member_says(command, args),
-            "opening" | "finished" | "verdict" | "erasure" | "evidence" => {
+            | "revoke_share" | "transfer" | "custody" => self.member_says(command, args),
+            "opening" | "account" | "finished" | "verdict" | "erasure" | "evidence" => {
                 self.instance_says(command, args)
             }
             "shuffle" => self.shuffle(args),

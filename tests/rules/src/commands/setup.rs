@@ -53,12 +53,6 @@ impl World {
         VoterId(self.id(&format!("{}/{name}", self.name(constituency.0))))
     }
 
-    /// A seal of the set-up as it stands; of nothing, while that is incomplete.
-    pub fn seal(&self) -> Res<Body> {
-        let charter = self.state().draft_charter()?;
-        Ok(Body::Seal { charter: charter.map(|charter| charter.hash()).unwrap_or_default() })
-    }
-
     pub(super) fn set_up(&mut self, command: &str, args: &mut Args) -> Res {
         let by = args.text("by", OWNER);
         let body = match command {
@@ -70,7 +64,6 @@ impl World {
             "revoke" => return self.revoke(&by, args),
             "bootstrap" => Body::Bootstrap(profile(&by)),
             "profile" => Body::Profile(profile(&args.word()?)),
-            "seal" => self.seal()?,
             "election" => election(args)?,
             "hand_over" => {
                 Body::HandOver(List::collect(args.words().iter().map(|name| self.entity(name)))?)

@@ -8,7 +8,7 @@ use electt_crypto::{Hash, Hasher};
 use electt_election::state::{DisputeRecord, Plain};
 use electt_tally::Amount;
 use electt_wire::body::{GroupId, Work};
-use electt_wire::{ConstituencyId, OutcomeProof, VoterId};
+use electt_wire::{ConstituencyId, OutcomeProof, StationId, VoterId};
 
 use super::sheet::pick_name;
 use crate::args::Args;
@@ -93,12 +93,33 @@ impl World {
                 let what = if matches!(work, Work::Lot(_)) { "lot" } else { "chunk" };
                 format!("{}'s {what} has {}", self.name(work.constituency().0), posted.len())
             })),
+            "paper" => self.paper(&args.word()?)?,
             "ballots" => self.ballots(id)?,
             "lot" => self.lot(id)?,
             _ => return Err(format!("there is no {what} to show").into()),
         };
         self.answer(text);
         Ok(())
+    }
+
+    /// A station's paper, leaving out the figures that are 0 or not given.
+    fn paper(&self, station: &str) -> Res<String> {
+        let mut lines = Vec::new();
+        for line in self.state().reconciliation(StationId(self.id(station)))? {
+            let figures = [
+                ("printed", line.printed),
+                ("issued", line.issued.unwrap_or(0)),
+                ("spoiled", line.spoiled.unwrap_or(0)),
+                ("recorded", line.recorded),
+                ("rejected", line.rejected),
+                ("revoked", line.revoked),
+            ];
+            let shown = figures.iter().filter(|(_, number)| *number > 0);
+            let shown: String = shown.map(|(name, number)| format!(" {name}={number}")).collect();
+            lines.push(self.name(line.constituency.0) + &shown);
+        }
+        lines.sort();
+        Ok(joined(lines))
     }
 
     /// The plain ballots so far, sorted.

@@ -39,7 +39,17 @@ impl World {
                     other => return Err(format!("{other} is no answer").into()),
                 },
             },
-            _ => self.exposure(&by, constituency, args)?,
+            "transfer" => Body::Transfer { to: self.entity(&args.word()?) },
+            "custody" => Body::Custody { member: self.entity(&args.word()?) },
+            _ => {
+                let name = args.take("for");
+                match (self.exposure(name.as_ref().unwrap_or(&by), constituency, args)?, name) {
+                    (Body::Expose { constituency, share, seen }, Some(name)) => {
+                        Body::ExposeFor { member: self.entity(&name), constituency, share, seen }
+                    }
+                    (own, _) => own,
+                }
+            }
         };
         self.post(&by, body).map(drop)
     }
@@ -97,6 +107,12 @@ impl World {
                 let mut fingerprint = self.fingerprint();
                 fingerprint.0.0[0] ^= u8::from(args.fault(&["fingerprint"])? == "fingerprint");
                 Body::Opening { fingerprint }
+            }
+            "account" => {
+                let issued: u32 = args.number("issued")?.unwrap_or(0);
+                let spoiled: u32 = args.number("spoiled")?.unwrap_or(0);
+                let line = |name: &String| (ConstituencyId(self.id(name)), issued, spoiled);
+                Body::Account(List::collect(args.list("in", "board").iter().map(line))?)
             }
             "finished" => self.voting_finished(&by, args)?,
             "verdict" => Body::Verdict { accepted: args.switch("accepted", true)? },

@@ -117,7 +117,7 @@ impl World {
         }
 
         let (sheet, instance) = (&kept.made.sheet, self.key(&desk.instance));
-        let receipt = Receipt::sign(fingerprint, &instance, &vote, sheet.content.sheet_key);
+        let receipt = Receipt::sign(fingerprint, &instance, &vote, sheet.content.sheet_key)?;
         self.receipts.entry(name.clone()).or_insert(receipt);
         let (teller, key) = (self.entity(&desk.teller), self.key(&desk.teller));
         let mut register = Register::sign(fingerprint, teller, &key, [vote].into(), [].into());
@@ -293,12 +293,14 @@ impl World {
 }
 
 /// A station's check must foresee the handler's answer. It does not see the teller's signature,
-/// and where a sheet is refused it gives the sheet's reason, which says more.
+/// and where a sheet is refused it gives the sheet's reason, which says more. It lets a paper be
+/// mended, where a batch that has both versions rejects it.
 fn agree(foreseen: Option<Reason>, found: Option<Reason>, sheets: &[electt_wire::Outcome]) -> Res {
     let of_teller = matches!(found, Some(Reason::UnknownTeller | Reason::BadTellerSignature));
     let of_sheet =
         foreseen.is_some() && found.is_some() && sheets.iter().any(|s| s.ignored == foreseen);
-    if foreseen == found || of_teller || of_sheet {
+    let mended = foreseen.is_none() && found == Some(Reason::SheetRejected);
+    if foreseen == found || mended || of_teller || of_sheet {
         return Ok(());
     }
     Err(format!("the station foresaw {foreseen:?}, and the handler said {found:?}").into())

@@ -3,7 +3,8 @@
 use electt_crypto::{Bytes, Hash, List};
 use electt_election::layout::Form;
 use electt_election::{
-    ChainError, Depth, Follower, Invalid, MemoryStore, Refusal, admit, check_proposal, execute,
+    ChainError, Depth, Follower, Invalid, MemoryStore, Refusal, StoreMut, Verifier, VerifyError,
+    admit, check_proposal, execute,
 };
 use electt_rules::{FORMS, World};
 use electt_wire::body::{Body, Profile};
@@ -175,6 +176,32 @@ fn followers_reach_the_same_state_at_both_depths_in_pages_of_any_size() {
             assert_eq!(state.result(&world.status()), world.state().result(&world.status()));
         }
     }
+}
+
+#[test]
+fn a_follower_and_a_verifier_resume_from_the_writes_that_they_gave_out() {
+    let world =
+        world("open\ncast ana bob\ncast ana alice\nprofile X by=mallory\ncast ana bob\nfinish");
+    let (mut followed, mut verified) = (MemoryStore::default(), MemoryStore::default());
+    let fingerprint = Some(world.fingerprint());
+    for block in world.blocks() {
+        let mut follower = Follower::resume(world.log(), Depth::Full, followed.clone()).unwrap();
+        assert_eq!(follower.next_height(), block.block.header.height);
+        let blocks = std::slice::from_ref(block);
+        follower.extend_with(blocks, |done| followed.apply(done.writes.clone()).unwrap()).unwrap();
+        let mut verifier = Verifier::resume(verified.clone(), fingerprint).unwrap();
+        verifier.push_with(block, |done| verified.apply(done.writes.clone()).unwrap()).unwrap();
+    }
+    assert!(followed == *world.store());
+    let report = Verifier::resume(verified.clone(), fingerprint).unwrap().report(false).unwrap();
+    assert_eq!(report, electt_rules::verify(&electt_rules::log_bytes(world.blocks())).unwrap());
+    let reasons: Vec<&str> = report.ignored.iter().map(|ignored| ignored.reason).collect();
+    assert_eq!(reasons, ["AlreadyVoted", "UnknownSigner", "AlreadyVoted"]);
+
+    let other = Follower::resume(LogId::default(), Depth::Full, followed);
+    assert_eq!(other.err(), Some(Invalid::OtherLog.into()));
+    let other = Verifier::resume(verified, Some(Default::default()));
+    assert!(matches!(other.err(), Some(VerifyError::WrongFingerprint { .. })));
 }
 
 /// The log up to an invented vote, then a header that claims that it was applied.

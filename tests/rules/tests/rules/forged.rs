@@ -41,6 +41,10 @@ const STORY: &str = "
     KeyNotUsable <- seal
     ceremonies
     NotSilent <- drop carol
+    NotASeal <- revoke owner
+    WrongRole <- seal by=i1
+    WrongCharter <- seal fault=charter
+    RivalSeal <- seal before=owner
     seal
     RevokedSigner <- voters ghost
     WrongRole <- approve by=i1
@@ -73,6 +77,7 @@ const STORY: &str = "
     confirm kim
     cast lee carol
     UnknownSigner <- confirm lee by=tom
+    WrongRole <- account issued=9 by=i1
     WrongRole <- close_early by=i1
     TooEarly <- finished by=north1
     TooEarly <- expose force=yes by=alice
@@ -88,6 +93,11 @@ const STORY: &str = "
     WrongRole <- decide d agree by=i1
     decide d disagree by=alice/bob
     WrongRole <- revoke_share by=i1
+    WrongRole <- transfer carol by=i1
+    NotTheReceiver <- custody alice by=carol
+    NotTheReceiver <- expose for=alice by=carol
+    transfer carol by=alice
+    NoCustody <- expose for=alice by=carol
     WrongShare <- expose share_of=bob by=alice
     expose by=alice/bob
     TooEarly <- verdict

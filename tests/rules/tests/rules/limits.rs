@@ -81,6 +81,7 @@ fn a_length_past_its_limit_is_refused_with_the_limit() {
             4,
             MAX_DISPUTES,
         ),
+        (Body::Account(List::default()), 4, MAX_CONSTITUENCIES),
         (Body::Result(List::default()), 4, MAX_CONSTITUENCIES),
     ];
     for (body, back, limit) in cases {

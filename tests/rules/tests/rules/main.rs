@@ -1,6 +1,7 @@
 //! One test program, so that it is linked once and its tests share the instances' ceremonies.
 
 mod blocks;
+mod charter;
 mod forged;
 mod limits;
 mod properties;

@@ -9,6 +9,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use electt_client::sealed::Sealed;
 use electt_crypto::{Hash, Hasher};
 use electt_election::layout::Form;
 use electt_election::{MemoryStore, Verifier, VerifyError};
@@ -16,6 +17,7 @@ use electt_rules::{Dice, World, log_bytes, replay, verify};
 use electt_wire::body::{
     Body, Casting, Channel, Marks, Receipt, Token, Via, grant_digest, teller_digest,
 };
+use electt_wire::charter::SealProof;
 use electt_wire::logfile::{Reader, preamble};
 use electt_wire::{
     CertifiedBlock, Fingerprint, LogId, OutcomeProof, StationId, encode, hash_bytes,
@@ -48,11 +50,16 @@ const EVERY_TYPE: &str = "
     key tess teller by=north1
     cast ana alice issuer=tess
     confirm ana receipt=ana
+    revoke tess by=north1
+    account issued=2 spoiled=1 by=north1
     close_early
     close
     dispute d voters=raj stations=north tellers=tess
     decide d disagree by=bob
     revoke_share by=carol
+    transfer bob by=alice
+    custody alice by=bob
+    expose for=alice by=bob
     count
     verdict
     finish";
@@ -227,6 +234,26 @@ fn a_header_a_certificate_and_a_path_are_frozen() {
             "path_of_outcome_1": hex_of(&proof.path), "proof_of_outcome_1": hex_of(&proof),
         }),
     );
+}
+
+#[test]
+fn a_charter_and_its_proof_are_frozen() {
+    let ((_, blocks), mut store) = (every_type(), MemoryStore::default());
+    replay(&mut store, &blocks).unwrap();
+    let state = electt_election::State::new(&store);
+    let (fingerprint, height) = state.status().unwrap().seal.unwrap();
+    let charter = state.charter().unwrap().unwrap();
+    let terms = state.terms(charter.contests[0].id).unwrap().unwrap();
+    let proof = SealProof { block: blocks[height as usize].block.clone(), charter };
+    expect_json(
+        "charter-v1.json",
+        &json!({
+            "fingerprint": fingerprint, "proof": hex_of(&proof),
+            "charter": { "bytes": hex_of(&proof.charter), "hash": proof.charter.hash() },
+            "terms": { "bytes": hex_of(&terms), "hash": terms.hash() },
+        }),
+    );
+    Sealed::check(fingerprint, proof).unwrap().ballot_box(terms).unwrap();
 }
 
 #[test]
