@@ -12,8 +12,10 @@ use electt_wire::{ConstituencyId, Fingerprint, SheetId};
 use zeroize::Zeroizing;
 
 use super::Printed;
+use crate::link::PageLink;
 use crate::{BallotBox, ClientError, base32};
 
+const PAGE: &str = "/sheet-check";
 const VERSION: u8 = 1;
 const CHECK_BYTES: usize = 4;
 /// A longer text is refused unread.
@@ -49,8 +51,16 @@ impl PrintedTicket {
 
     /// What the private part's QR code holds. A browser sends no server what follows the `#`.
     pub fn link(&self, node: &str, fingerprint: Fingerprint) -> Zeroizing<String> {
-        let page = format!("{}/sheet-check#f={fingerprint}&p=", node.trim_end_matches('/'));
+        let page = format!("{}{PAGE}#f={fingerprint}&p=", node.trim_end_matches('/'));
         Zeroizing::new([page.as_str(), &self.text()].concat())
+    }
+
+    /// Reads a [`Self::link`]: the node, the election and the ticket.
+    pub fn from_link(text: &str) -> Result<(String, Fingerprint, Self), PrintedTicketError> {
+        let link = PageLink::read(text, PAGE).ok_or(PrintedTicketError::Damaged)?;
+        let ticket = link.field("p=").ok_or(PrintedTicketError::Damaged)?.parse()?;
+        let fingerprint = link.field("f=").and_then(|text| text.parse().ok());
+        Ok((link.node, fingerprint.ok_or(PrintedTicketError::Damaged)?, ticket))
     }
 
     fn text(&self) -> Zeroizing<String> {
