@@ -52,6 +52,8 @@ pub enum Error {
     #[error(transparent)]
     Storage(#[from] electt_storage::StorageError),
     #[error(transparent)]
+    Token(#[from] electt_storage::TokenError),
+    #[error(transparent)]
     Store(#[from] electt_election::StoreError),
     #[error(transparent)]
     TooLong(#[from] electt_crypto::TooLong),
@@ -63,6 +65,8 @@ pub enum Error {
     Node(#[from] NodeError),
     #[error(transparent)]
     Testnet(#[from] TestnetError),
+    #[error(transparent)]
+    Cast(#[from] crate::cast::CastError),
     #[error(transparent)]
     Host(#[from] crate::host::HostError),
     #[error(transparent)]

@@ -4,6 +4,7 @@
 //! the command is done, 1 when it was refused or a log failed to verify, and 2 for wrong usage.
 
 mod args;
+mod cast;
 mod codes;
 mod commands;
 mod error;
@@ -34,7 +35,7 @@ use self::args::{Cli, Command, Testnet};
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    up::end_with_parent_if_asked();
+    cast::end_with_parent_if_asked();
     let result = match Cli::parse().command {
         Command::Host(args) => host::run(args),
         Command::Organiser(command) => organiser::run(command),

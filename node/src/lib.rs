@@ -14,10 +14,12 @@ mod http;
 mod index;
 mod limits;
 mod shell;
+mod token;
 
 pub use self::checkup::Checkup;
 pub use self::core::{CoreError, Origin};
 pub use self::disk::DiskStore;
 pub use self::duties::DutyConfig;
-pub use self::http::{Acme, ApiConfig, Tls, TlsError, Validity};
+pub use self::http::{Acme, ApiConfig, Server, Tls, TlsError, Validity};
 pub use self::shell::{Config, Node, NodeError, Ready};
+pub use self::token::TokenKey;

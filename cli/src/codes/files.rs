@@ -19,9 +19,9 @@ use crate::terminal;
 pub struct RollArgs {
     /// The roll, as CSV or .xlsx
     #[arg(value_name = "ROLL", default_value = "roll.csv")]
-    roll: PathBuf,
+    pub roll: PathBuf,
     #[command(flatten)]
-    format: RollFormat,
+    pub format: RollFormat,
 }
 
 #[derive(Debug, Args)]

@@ -113,12 +113,13 @@ impl Heading {
         };
         let paragraphs = [
             opening,
-            &format!("  Contests: {contests}{opens}\n  Closes:   {}", self.closes),
-            "To vote, open this link, or give it in quotes to the command `electt vote`:",
+            "To vote, open this link on your phone or computer:",
             &link.reveal(),
+            &format!("  Contests: {contests}{opens}\n  Closes:   {}", self.closes),
             code.as_ref().map_or("", |code| code),
             if *sign_on { "You may be asked to sign on with your usual account." } else { "" },
             &spare,
+            "To vote in a terminal instead, give the link in quotes to `electt vote`.",
             &format!("The election's fingerprint, the same for everyone:\n{}", link.fingerprint),
         ];
         letter(what, voter, subject, &paragraphs)

@@ -38,7 +38,7 @@ fn heading(desk: &Desk, zone: Option<&str>) -> Result<Heading, Error> {
 }
 
 /// The fingerprint of an election that takes votes, or will.
-fn votable(desk: &Desk) -> Result<Fingerprint, Error> {
+pub fn votable(desk: &Desk) -> Result<Fingerprint, Error> {
     let unsealed =
         CodesError::NotSealed("no link can be made; until then see `electt codes notice`");
     let phase = desk.connection.state().status()?.phase;

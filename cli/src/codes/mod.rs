@@ -9,6 +9,7 @@ mod keep;
 mod letters;
 mod mailings;
 mod post;
+mod slips;
 #[cfg(test)]
 mod tests;
 
@@ -18,8 +19,10 @@ use clap::{Args, Subcommand};
 
 pub use self::derive::{MASTER, code_for, master_or_new};
 pub use self::error::CodesError;
+pub use self::files::Office;
 use self::files::{ElectionArg, RollArgs};
 pub use self::identities::{Identities, IdentitiesError};
+pub use self::slips::slips;
 use crate::args::Output;
 use crate::error::Error;
 use crate::session::{self, Common};

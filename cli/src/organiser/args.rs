@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, ValueEnum};
 use electt_inputs::election::Template;
 use electt_inputs::roll;
+use serde::{Deserialize, Serialize};
 
 use crate::args::Output;
 use crate::session::Common;
@@ -125,7 +126,8 @@ pub struct Init {
     pub output: Output,
 }
 
-#[derive(Clone, Copy, Debug, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub enum DecimalMark {
     Point,
     Comma,
@@ -248,6 +250,17 @@ pub struct Seal {
 }
 
 impl RollFormat {
+    /// As another command takes them.
+    pub fn arguments(&self) -> Vec<String> {
+        let mark = self.decimal_mark.and_then(|mark| mark.to_possible_value());
+        let options = [
+            ("decimal-mark", mark.as_ref().map(|mark| mark.get_name())),
+            ("encoding", self.encoding.as_deref()),
+            ("sheet", self.sheet.as_deref()),
+        ];
+        options.iter().filter_map(|(name, value)| Some(format!("--{name}={}", (*value)?))).collect()
+    }
+
     pub fn options(&self) -> roll::Options {
         let decimal_mark = self.decimal_mark.map(|mark| match mark {
             DecimalMark::Point => roll::DecimalMark::Point,

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::path::Path;
 
-use electt_inputs::election::{self, ElectionFile, ProviderKind};
-use electt_inputs::roll::{self, Finding, Known, Options, Roll};
+use electt_inputs::election::{self, ElectionFile};
+use electt_inputs::roll::{self, Finding, Roll};
 use serde::Serialize;
 use serde_json::json;
 
@@ -42,14 +42,7 @@ pub fn read_roll(
     election: Option<&ElectionFile>,
     output: &Output,
 ) -> Result<(Roll, Vec<Finding<String>>), Error> {
-    let known = |key: &String, name: &String| Known { key: key.clone(), name: name.clone() };
-    let options = Options {
-        contests: election.map(|e| e.contests.iter().map(|c| known(&c.key, &c.name)).collect()),
-        stations: election.map(|e| e.stations.iter().map(|s| known(&s.key, &s.name)).collect()),
-        ids_are_documents: election
-            .is_some_and(|e| e.providers.iter().any(|p| p.kind == ProviderKind::Official)),
-        ..format.options()
-    };
+    let options = fit::options(election, format.options());
     let roll = roll::read(&read(path, roll::limits::MAX_FILE_BYTES)?, &options)
         .map_err(|found| refuse(path, &found.problems, output))?;
     let in_words = |remark: &Finding<roll::Remark>| Finding {

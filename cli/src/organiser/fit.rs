@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use electt_client::lookup::normalise;
 use electt_inputs::election::{Contest, ElectionFile, Provider, ProviderKind, RollFacts};
-use electt_inputs::roll::{Finding, Roll, Voter};
+use electt_inputs::roll::{Finding, Known, Options, Roll, Voter};
 use electt_tally::MAX_TOTAL_WEIGHT;
 use electt_wire::body::{self, Weight};
 
@@ -29,6 +29,18 @@ impl Findings {
         let mut found: Vec<_> = self.0.into_iter().map(finding).collect();
         found.sort_by_key(|finding| finding.lines.first().copied());
         found
+    }
+}
+
+/// How to read a roll of this `format` for the election, if there is one.
+pub fn options(election: Option<&ElectionFile>, format: Options) -> Options {
+    let known = |key: &String, name: &String| Known { key: key.clone(), name: name.clone() };
+    Options {
+        contests: election.map(|e| e.contests.iter().map(|c| known(&c.key, &c.name)).collect()),
+        stations: election.map(|e| e.stations.iter().map(|s| known(&s.key, &s.name)).collect()),
+        ids_are_documents: election
+            .is_some_and(|e| e.providers.iter().any(|p| p.kind == ProviderKind::Official)),
+        ..format
     }
 }
 

@@ -1,6 +1,6 @@
 //! `electt invite`.
 
-use electt_client::invitation::Invitation;
+use electt_client::invitation::{Invitation, Invited};
 use electt_election::state::Phase;
 use electt_inputs::election::Invitee;
 use electt_wire::body::Role;
@@ -18,6 +18,15 @@ pub struct Open {
     pub invitee: Invitee,
     pub invitation: Invitation,
     pub text: Zeroizing<String>,
+}
+
+impl Open {
+    /// Where a candidate or an observer accepts it in a browser.
+    pub fn link(&self) -> Option<Zeroizing<String>> {
+        let node = self.invitation.nodes.first()?;
+        let link = || [node.trim_end_matches('/'), "/member#", &self.text].concat().into();
+        (self.invitation.kind == Invited::Member).then(link)
+    }
 }
 
 pub async fn invite(args: &Invite) -> Result<(), Error> {
@@ -77,23 +86,30 @@ async fn unanswered(desk: &mut Desk, named: &[Invitee]) -> Result<Vec<Open>, Err
 fn print(desk: &mut Desk, args: &Invite, open: &[Open]) -> Result<(), Error> {
     let output = &args.common.output;
     if output.json {
-        let entry = |Open { invitee, text, .. }: &Open| {
-            let Invitee { handle, name, email, .. } = invitee;
-            json!({"handle": handle, "name": name, "email": email, "invitation": text.as_str()})
+        let entry = |open: &Open| {
+            let Invitee { handle, name, email, .. } = &open.invitee;
+            json!({
+                "handle": handle, "name": name, "email": email,
+                "invitation": open.text, "link": open.link(),
+            })
         };
         let invitations: Vec<_> = open.iter().map(entry).collect();
         return desk.report(output, json!({"invitations": invitations}));
     }
-    for Open { invitee, text, .. } in open {
+    for open @ Open { invitee, text, .. } in open {
         let email = invitee.email.as_ref().map(|email| format!(" <{email}>")).unwrap_or_default();
         let who = invitee.operator.as_ref().unwrap_or(&invitee.name);
         let heading = printable(&format!("{}: {who}{email}", invitee.handle));
         let command = letters::join_command(invitee, text);
-        terminal::print(&Zeroizing::new(format!("{heading}\n  {}\n\n", command.as_str())))?;
+        let ways = Zeroizing::new(match open.link() {
+            Some(link) => ["  In a browser:  ", &link, "\n  In a terminal: ", &command].concat(),
+            None => ["  ", &command].concat(),
+        });
+        terminal::print(&Zeroizing::new([&heading, "\n", &ways, "\n\n"].concat()))?;
     }
     desk.done.push(match open {
         [] => "Nobody is waiting for an invitation.".to_owned(),
-        _ => "Give each their own line, privately: whoever has it can take their place.".to_owned(),
+        _ => "Give each their own, privately: whoever has it can take their place.".to_owned(),
     });
     desk.report(output, json!({}))
 }

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use electt_client::overview::awaited;
 use electt_inputs::election::{Handle, Invitee};
 use electt_mail::{Journal, Letter, Outcome, Smtp};
 use electt_wire::body::Role;
@@ -11,7 +12,6 @@ use super::OrganiserError;
 use super::desk::Desk;
 use super::invite::Open;
 use crate::error::Error;
-use crate::public::awaited::awaited;
 use crate::{session, terminal};
 
 const JOURNAL: &str = "invitations.journal";
@@ -55,13 +55,20 @@ pub fn invitation(desk: &Desk, open: &Open, as_reminder: bool) -> Addressed {
             ("run one of its servers", "Send the organiser the reply that it prints.")
         }
         Role::Registrar => ("make and send its voting codes", "It says what happens next."),
-        _ => ("hold a key to its ballot box", "It says what happens next."),
+        _ => (
+            "hold a key to its ballot box",
+            "To keep the key in a terminal instead, paste the link into `electt join`.",
+        ),
+    };
+    let (how, what) = match open.link() {
+        Some(link) => ("Open this link on a device that you will keep until the count", link),
+        None => ("Install Electt, and run this, as one line", join_command(invitee, &open.text)),
     };
     let text = Zeroizing::new(format!(
         "The organiser of \"{election}\" invites you to {part}.\n\
-         Install Electt, and run this, as one line:\n\n{}\n\n{then}\n\
+         {how}:\n\n{}\n\n{then}\n\
          Show the invitation to nobody: whoever has it can take your place.",
-        join_command(invitee, &open.text).as_str(),
+        what.as_str(),
     ));
     let key = open.invitation.one_time_key().public();
     let (purpose, word) = match as_reminder {
@@ -75,6 +82,7 @@ pub fn invitation(desk: &Desk, open: &Open, as_reminder: bool) -> Addressed {
 pub fn reminders(desk: &Desk, only: &[Invitee]) -> Result<Vec<Addressed>, Error> {
     let (state, election) = (desk.log.state(), &desk.file.name);
     let (survey, invitees, mut letters) = (desk.survey()?, desk.file.invitees(), Vec::new());
+    let nodes = electt_client::invitation::server_urls(&state)?;
     for awaited in awaited(&state)? {
         let is_theirs = |i: &&Invitee| survey.ids.entities.get(&i.handle) == Some(&awaited.entity);
         let invitee = invitees.iter().find(is_theirs);
@@ -84,10 +92,14 @@ pub fn reminders(desk: &Desk, only: &[Invitee]) -> Result<Vec<Addressed>, Error>
         let (task, until) = (awaited.task, awaited.until.map(|time| desk.file.show_time(time)));
         let until = until.map(|time| format!(", by {time}")).unwrap_or_default();
         let command = if invitee.role == Role::Instance { "doctor" } else { "status" };
-        let mut text = format!(
-            "\"{election}\" is waiting for you to {task}{until}.\n\
-             Run this where you joined:\n\nelectt {command}"
-        );
+        let mut how = format!("Run this where you joined:\n\nelectt {command}");
+        if let Some(node) = nodes.first().filter(|_| invitee.role == Role::Member) {
+            how = format!(
+                "Open this in the browser in which you joined:\n\n{node}/member\n\n\
+                 If you joined in a terminal, run `electt status` there."
+            );
+        }
+        let mut text = format!("\"{election}\" is waiting for you to {task}{until}.\n{how}");
         if let Some(fingerprint) = desk.log.fingerprint() {
             text += &format!("\n\nThe election's fingerprint is\n{fingerprint}");
         }

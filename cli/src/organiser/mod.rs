@@ -10,7 +10,7 @@ mod desk;
 mod enrol;
 mod error;
 mod files;
-mod fit;
+pub mod fit;
 mod import;
 mod init;
 mod invite;
@@ -25,8 +25,11 @@ mod seal;
 mod servers;
 
 use self::args::Roll;
-pub use self::args::{Organiser, RollFormat};
+pub use self::args::{DecimalMark, Organiser, RollFormat};
 pub use self::error::OrganiserError;
+pub use self::files::refuse;
+pub use self::plan::Survey;
+pub use self::record::Record;
 use crate::error::Error;
 use crate::session::block_on;
 

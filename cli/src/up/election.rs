@@ -1,27 +1,21 @@
 //! What the organiser, the operators and the members do, in order.
 
-use std::net::{Ipv4Addr, TcpListener};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
 use electt_client::VotingLink;
-use electt_crypto::{Seed, system_rng};
 use electt_wire::Fingerprint;
 use futures::future::try_join_all;
 use serde::Deserialize;
 use tokio::time::sleep;
 
 use super::UpError;
-use super::cast::{Cast, Running};
 use super::files::{CODES, ELECTION, Files, LOG, SAMPLE_VOTES};
+use crate::cast::{Cast, ORGANISER, Ports, Running};
 use crate::error::Error;
 use crate::render::plural;
 use crate::terminal;
 
-const ORGANISER: &str = "organiser";
-/// Ports are taken from below those that the system gives to outgoing connections.
-const FIRST_PORT: u16 = 20_000;
-const PORTS: u16 = 12_000;
 /// How many members visit at once.
 const CROWD: usize = 8;
 /// The keys take three visits from each member, and more if the servers lag.
@@ -40,11 +34,6 @@ struct Invitations {
 struct Invitation {
     handle: String,
     invitation: String,
-}
-
-#[derive(Deserialize)]
-struct Joined {
-    reply: String,
 }
 
 #[derive(Deserialize)]
@@ -72,15 +61,6 @@ pub struct Election<'a> {
     cast: Cast,
     servers: Vec<Running>,
     members: Vec<String>,
-}
-
-/// Keeps the port until the listener is dropped.
-fn free_port() -> Result<(u16, TcpListener), UpError> {
-    let seed = Seed::random(&mut system_rng());
-    let start = seed.expose().iter().fold(0u16, |sum, byte| sum.rotate_left(8) ^ u16::from(*byte));
-    let mut ports = (0..PORTS).map(|step| FIRST_PORT + (start % PORTS + step) % PORTS);
-    let bind = |port: u16| Some((port, TcpListener::bind((Ipv4Addr::LOCALHOST, port)).ok()?));
-    ports.find_map(bind).ok_or(UpError::NoPort)
 }
 
 impl<'a> Election<'a> {
@@ -126,18 +106,10 @@ impl<'a> Election<'a> {
     async fn start_servers(&mut self) -> Result<(), Error> {
         let (invited, mut replies) = (self.invitations().await?, Vec::new());
         terminal::say(format_args!("Starting {}...", plural(invited.len(), "server")));
-        for Invitation { handle, invitation } in &invited {
-            let (http, peers) = (free_port()?, free_port()?);
-            let join = self
-                .cast
-                .step(handle, &["join", "--host", "127.0.0.1", "--metrics", "127.0.0.1:0"])
-                .args(["--http".to_owned(), format!("127.0.0.1:{}", http.0)])
-                .args(["--listen".to_owned(), format!("/ip4/127.0.0.1/tcp/{}", peers.0)])
-                // Here everyone has the same address.
-                .args(["--rate-limit", "100000"])
-                .env("ELECTT_INVITATION", invitation);
-            replies.push(join.json::<Joined>().await?.reply);
-            drop((http, peers));
+        for (Invitation { handle, invitation }, ports) in
+            invited.iter().zip(Ports::free(invited.len())?)
+        {
+            replies.push(self.cast.join_server(handle, invitation, "127.0.0.1", ports).await?);
             let run = self.cast.step(handle, &["run", "--batch-delay-ms", "500"]);
             self.servers.push(run.serve().await?);
         }

@@ -11,12 +11,8 @@ pub enum UpError {
     Copy { path: PathBuf, cause: String },
     #[error("cannot write {path:?}: {cause}; choose another folder with --out")]
     Write { path: PathBuf, cause: io::Error },
-    #[error("`electt {command}` failed for {who}: {why} (see {log:?})")]
-    Command { who: String, command: String, why: String, log: PathBuf },
     #[error("gave up waiting for {what}; see the files in {logs:?}")]
     Stalled { what: &'static str, logs: PathBuf },
     #[error("nobody got a voting code; give a roll that has voters")]
     NoVoters,
-    #[error("no port from 20000 to 31999 is free on 127.0.0.1; stop other elections")]
-    NoPort,
 }

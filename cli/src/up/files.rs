@@ -15,6 +15,7 @@ use toml::{Table, Value};
 
 use super::{Up, UpError};
 use crate::error::Error;
+use crate::organiser::RollFormat;
 use crate::{session, terminal};
 
 pub const ELECTION: &str = "election.toml";
@@ -81,14 +82,9 @@ impl Files {
             None => write("roll.csv", if weighted { WEIGHTED_ROLL } else { ROLL })?,
         };
         let mut roll = vec![roll.into_os_string()];
-        let options = [
-            ("decimal-mark", &args.decimal_mark),
-            ("encoding", &args.encoding),
-            ("sheet", &args.sheet),
-        ];
-        for (name, value) in options {
-            roll.extend(value.as_ref().map(|value| OsString::from(format!("--{name}={value}"))));
-        }
+        let (encoding, sheet) = (args.encoding.clone(), args.sheet.clone());
+        let format = RollFormat { decimal_mark: args.decimal_mark, encoding, sheet };
+        roll.extend(format.arguments().into_iter().map(OsString::from));
         if args.file.is_some() {
             say_what_differs(&file);
         }

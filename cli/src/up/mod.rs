@@ -3,7 +3,6 @@
 //! Every step is one of the program's own commands, run in a process of its own with one person's
 //! home. So a rehearsal meets the code that the real election will, and no process sees two shares.
 
-mod cast;
 mod election;
 mod error;
 mod files;
@@ -18,12 +17,12 @@ use electt_wire::Fingerprint;
 use tokio::runtime::Builder;
 use tokio::sync::mpsc::{Receiver, channel};
 
-pub use self::cast::end_with_parent_if_asked;
 use self::election::Election;
 pub use self::error::UpError;
 use self::files::Files;
 use crate::args::{Output, Verify};
 use crate::error::Error;
+use crate::organiser::DecimalMark;
 use crate::{commands, stop, terminal};
 
 pub const EXAMPLES: &str = "\
@@ -53,8 +52,8 @@ pub struct Up {
     #[arg(long, conflicts_with_all = ["file", "roll"])]
     sample_votes: bool,
     /// Settles weights such as 1,000
-    #[arg(long, value_name = "MARK", requires = "roll", value_parser = ["point", "comma"])]
-    decimal_mark: Option<String>,
+    #[arg(long, value_name = "MARK", requires = "roll")]
+    decimal_mark: Option<DecimalMark>,
     /// The roll's encoding, where it is misread, as in windows-1250
     #[arg(long, value_name = "NAME", requires = "roll")]
     encoding: Option<String>,

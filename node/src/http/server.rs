@@ -46,12 +46,21 @@ pub struct Server {
 
 impl Server {
     pub(super) fn start(public: Door, operator: Option<Door>, upkeep: Option<Upkeep>) -> Self {
+        Self::open(public, operator, upkeep, MAX_CONNECTIONS)
+    }
+
+    /// Serves other routes than a node's with the same care, on at most `limit` connections.
+    pub fn private(listener: TcpListener, router: Router, limit: usize) -> Self {
+        Self::open(Door { listener, router, https: None, clients: None }, None, None, limit)
+    }
+
+    fn open(public: Door, operator: Option<Door>, upkeep: Option<Upkeep>, limit: usize) -> Self {
         let (stop, stopped) = oneshot::channel();
         let task = tokio::spawn(async move {
             let (mut strangers, mut own) = (JoinSet::new(), JoinSet::new());
-            let operator = OptionFuture::from(operator.map(|door| accept(door, &mut own)));
+            let operator = OptionFuture::from(operator.map(|door| accept(door, &mut own, limit)));
             let serving =
-                join3(accept(public, &mut strangers), operator, OptionFuture::from(upkeep));
+                join3(accept(public, &mut strangers, limit), operator, OptionFuture::from(upkeep));
             tokio::select! {
                 _ = stopped => {}
                 _ = serving => {}
@@ -81,12 +90,12 @@ async fn converse(stream: impl AsyncRead + AsyncWrite + Unpin, peer: IpAddr, rou
     drop(http.serve_connection(TokioIo::new(stream), service).await);
 }
 
-async fn accept(door: Door, connections: &mut JoinSet<()>) {
+async fn accept(door: Door, connections: &mut JoinSet<()>, limit: usize) {
     let Door { listener, router, https, clients } = door;
     loop {
         let accepted = tokio::select! {
             Some(_) = connections.join_next() => continue,
-            accepted = listener.accept(), if connections.len() < MAX_CONNECTIONS => accepted,
+            accepted = listener.accept(), if connections.len() < limit => accepted,
         };
         match accepted {
             Ok((stream, peer)) => {

@@ -3,6 +3,8 @@
 //! Dropping a [`Running`] kills it. If this process is itself killed, each child's standard input
 //! closes, and the child ends.
 
+mod server;
+
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -13,19 +15,29 @@ use std::time::{Duration, Instant};
 use std::{env, thread};
 
 use serde::de::DeserializeOwned;
+use serde_json::Value;
 use tokio::time::sleep;
 
-use super::UpError;
+pub use self::server::Ports;
 use crate::error::Error;
 use crate::terminal;
 
+pub const ORGANISER: &str = "organiser";
 /// Set for a child that is to end when its standard input closes.
-const TIED: &str = "ELECTT_TESTNET_CHILD";
+const TIED: &str = "ELECTT_TIED_CHILD";
 const POLL: Duration = Duration::from_millis(20);
 /// A server that is not ready by then has failed.
 const START_PATIENCE: Duration = Duration::from_secs(120);
 /// The most of a failed command's last words that is shown.
 const TAIL_BYTES: u64 = 8 * 1024;
+
+#[derive(Debug, thiserror::Error)]
+pub enum CastError {
+    #[error("`electt {command}` failed for {who}: {why} (see {log:?})")]
+    Command { who: String, command: String, why: String, log: PathBuf },
+    #[error("no port from 20000 to 31999 is free on 127.0.0.1; stop other elections")]
+    NoPort,
+}
 
 pub fn end_with_parent_if_asked() {
     if env::var_os(TIED).is_some() {
@@ -82,7 +94,11 @@ impl Cast {
     }
 
     pub fn step(&self, who: &str, arguments: &[&str]) -> Step {
-        self.homeless(who, arguments).args(["--home"]).args([self.folder.join("homes").join(who)])
+        self.homeless(who, arguments).args(["--home"]).args([self.home(who)])
+    }
+
+    pub fn home(&self, who: &str) -> PathBuf {
+        self.folder.join("homes").join(who)
     }
 }
 
@@ -122,9 +138,14 @@ impl Step {
     pub async fn json<T: DeserializeOwned>(self) -> Result<T, Error> {
         let mut running = self.args(["--json"]).start()?;
         running.end().await?;
-        running.output.rewind().map_err(Error::system("read a command's output"))?;
-        let parsed = serde_json::from_reader(io::BufReader::new(&running.output));
-        parsed.map_err(|cause| running.failure(format!("its output is unreadable: {cause}")))
+        running.parse()
+    }
+
+    /// The JSON that the command printed, if any, even though it may have failed.
+    pub async fn outcome(self) -> Result<(Value, Result<(), Error>), Error> {
+        let mut running = self.start()?;
+        let ended = running.end().await;
+        Ok((running.parse().unwrap_or_default(), ended))
     }
 
     /// Starts a server, and waits until it says that it is ready.
@@ -165,6 +186,12 @@ impl Running {
         if self.wait().await? { Ok(()) } else { Err(self.last_words()) }
     }
 
+    fn parse<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+        self.output.rewind().map_err(Error::system("read a command's output"))?;
+        let parsed = serde_json::from_reader(io::BufReader::new(&self.output));
+        parsed.map_err(|cause| self.failure(format!("its output is unreadable: {cause}")))
+    }
+
     fn tail(&self) -> io::Result<String> {
         let (mut file, mut tail) = (File::open(&self.step.log)?, Vec::new());
         let start = file.metadata()?.len().saturating_sub(TAIL_BYTES).max(self.logged);
@@ -184,7 +211,7 @@ impl Running {
 
     fn failure(&self, why: String) -> Error {
         let Step { who, name, log, .. } = &self.step;
-        UpError::Command { who: who.clone(), command: name.clone(), why, log: log.clone() }.into()
+        CastError::Command { who: who.clone(), command: name.clone(), why, log: log.clone() }.into()
     }
 }
 
