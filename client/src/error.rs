@@ -1,7 +1,7 @@
 //! What can go wrong for a client.
 
-use electt_crypto::TooLong;
 use electt_crypto::ceremony::CeremonyError;
+use electt_crypto::{SignError, TooLong};
 use electt_election::{ChainError, StoreError};
 use electt_wire::{Fingerprint, Reason};
 
@@ -39,6 +39,8 @@ pub enum ClientError {
     TooFewAnswers { have: usize, need: usize },
     #[error(transparent)]
     TooLong(#[from] TooLong),
+    #[error(transparent)]
+    Unsigned(#[from] SignError),
     #[error(transparent)]
     Ceremony(#[from] CeremonyError),
     #[error(transparent)]

@@ -4,7 +4,7 @@
 //! from that secret and the log whenever they are needed.
 
 use electt_crypto::ceremony::{KeyShare, TransportKey};
-use electt_crypto::{List, PublicKey, Seed, SigningKey};
+use electt_crypto::{List, PublicKey, Seed, Signer, SigningKey};
 use electt_election::State;
 use electt_election::state::{CeremonyStep, Entity, Phase, transport_context};
 use electt_wire::body::Body;
@@ -16,7 +16,7 @@ use crate::ceremony::{self, Dealt};
 #[derive(Debug)]
 pub struct Member {
     log: LogId,
-    key: SigningKey,
+    key: Box<dyn Signer>,
     /// Behind its transport key and, with each attempt's context, its polynomials.
     ceremony: Seed,
 }
@@ -25,6 +25,11 @@ impl Member {
     /// One secret gives unrelated keys in different logs.
     pub fn new(secret: &Seed, log: LogId) -> Self {
         let key = SigningKey::from_seed(&secret.derive("member-key", &log.0.0));
+        Self::with_key(Box::new(key), secret, log)
+    }
+
+    /// A member whose key does not derive from its secret, as on a hardware token.
+    pub fn with_key(key: Box<dyn Signer>, secret: &Seed, log: LogId) -> Self {
         Self { log, key, ceremony: secret.derive("member-ceremony", &log.0.0) }
     }
 
@@ -33,12 +38,12 @@ impl Member {
     }
 
     /// The key behind its messages.
-    pub fn key(&self) -> &SigningKey {
-        &self.key
+    pub fn key(&self) -> &dyn Signer {
+        &*self.key
     }
 
     pub fn sign(&self, nonce: u64, body: &Body) -> Result<Message, ClientError> {
-        Ok(Message::sign(self.log, &self.key, nonce, body)?)
+        Message::sign_by(self.log, self.key(), nonce, body)
     }
 
     fn entity(&self, state: &State) -> Result<(EntityId, Entity), ClientError> {

@@ -11,7 +11,7 @@ mod send;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use electt_crypto::SigningKey;
+use electt_crypto::Signer;
 use electt_wire::{Block, BlockId, Header, LogId, NeighbourVote, Neighbours, Time};
 
 use self::early::Early;
@@ -72,13 +72,14 @@ impl Replica {
     /// came from [`Action::Commit`] or from sync. Does nothing if that height was started before.
     ///
     /// The node votes if `key` is among `neighbours` and not revoked. The key is dropped when the
-    /// next height starts.
+    /// next height starts, or when it fails to sign: the replica then only follows. To vote again
+    /// at that height, make a new replica from what this one persisted.
     pub fn start_height(
         &mut self,
         now: Time,
         parent: Header,
         neighbours: Neighbours,
-        key: Option<Arc<SigningKey>>,
+        key: Option<Arc<dyn Signer>>,
     ) {
         let Some(number) = parent.height.checked_add(1) else { return };
         if self.height.as_ref().is_some_and(|height| height.number >= number) {

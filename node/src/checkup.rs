@@ -4,16 +4,18 @@
 use std::path::Path;
 
 use electt_client::invitation::{URL_FIELD, field};
-use electt_crypto::{PublicKey, SigningKey};
-use electt_election::state::{Fate, Phase};
+use electt_crypto::PublicKey;
+use electt_election::state::{Fate, Group, Phase};
 use electt_election::{State, StoreError};
-use electt_storage::{Home, Store, Vault};
+use electt_storage::{
+    Home, Keyring, StorageError, Store, TokenError, TokenFile, TokenVault, Vault,
+};
 use electt_wire::body::{GroupId, Profile, ProviderKind};
 use electt_wire::{EntityId, LogId};
 use serde::{Deserialize, Serialize};
 
-use crate::disk::DiskStore;
-use crate::host::{self, Disk, KEY_NAME, Secrets, StateView, View};
+use crate::disk::{DiskStore, failed};
+use crate::host::{Disk, KEY_NAME, Secrets, StateView, View};
 use crate::{NodeError, archive, duties};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +26,8 @@ pub struct Checkup {
     pub phase: Phase,
     /// `None` once it is erased.
     pub key: Option<PublicKey>,
+    /// The hardware token that the key is on.
+    pub token: Option<Token>,
     /// `None` if the log does not know the key.
     pub server: Option<Server>,
     /// The log has revoked the key.
@@ -40,6 +44,19 @@ pub struct Checkup {
     pub tls_trouble: Option<String>,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Token {
+    pub label: String,
+    /// Why it cannot be used, and what to do.
+    pub trouble: Option<String>,
+}
+
+impl Token {
+    fn new(label: &str, trouble: Option<TokenError>) -> Option<Self> {
+        Some(Self { label: label.to_owned(), trouble: trouble.map(|why| why.to_string()) })
+    }
+}
+
 /// As its profile on the log describes it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Server {
@@ -51,7 +68,7 @@ pub struct Server {
 pub struct Share {
     /// Which key it is a share of.
     pub of: String,
-    /// It is in the vault, and can be read.
+    /// It is in the vault, and can be read, as far as that can be told without its token.
     pub present: bool,
 }
 
@@ -68,14 +85,47 @@ impl Checkup {
     pub fn of_home(path: &Path) -> Result<Self, NodeError> {
         let home = Home::open(path)?;
         let (disk, vault) = (DiskStore::new(Store::open(&home)?), Vault::open(&home)?);
-        Ok(Self::read(&*disk.view()?, &vault)?)
+        let view = disk.view()?;
+        let Some(file) = TokenFile::load(path, TokenFile::OWN)? else {
+            return Ok(Self::of_running(&*view, &vault, None)?);
+        };
+        // No PIN is asked for, so nothing on the token is seen.
+        let is_filed = |group: &Group| matches!(vault.get(&duties::share_name(group)), Ok(Some(_)));
+        let checkup = Self::read(&*view, Some(PublicKey(file.key)), is_filed)?;
+        Ok(Self { token: Token::new(&file.token.label, file.token.probe().err()), ..checkup })
     }
 
-    pub(crate) fn read(view: &dyn View, secrets: &dyn Secrets) -> Result<Self, StoreError> {
+    pub(crate) fn of_running(
+        view: &dyn View,
+        vault: &Vault,
+        keyring: Option<&Keyring>,
+    ) -> Result<Self, StoreError> {
+        let has_key = vault.get(KEY_NAME).map_err(failed)?.is_some();
+        let Some(keyring) = keyring.filter(|_| has_key) else {
+            let key = vault.key()?.map(|key| key.public());
+            return Self::read(view, key, |group| {
+                matches!(duties::share(vault, group), Ok(Some(_)))
+            });
+        };
+        let (token, wrapped) =
+            (keyring.token(), TokenVault { files: vault.clone(), keyring: keyring.clone() });
+        let key = (keyring.can_sign() != Ok(false)).then(|| PublicKey(keyring.public()));
+        let checkup =
+            Self::read(view, key, |group| match wrapped.get(&duties::share_name(group)) {
+                Ok(share) => share.is_some(),
+                Err(error) => matches!(error, StorageError::Token(_)),
+            })?;
+        Ok(Self { token: Token::new(&token.id().label, token.trouble()), ..checkup })
+    }
+
+    fn read(
+        view: &dyn View,
+        key: Option<PublicKey>,
+        has_share: impl Fn(&Group) -> bool,
+    ) -> Result<Self, StoreError> {
         let store = StateView(view);
         let state = State::new(&store);
         let (status, tip) = (state.status()?, state.tip()?.map(|tip| tip.header));
-        let key = host::seed(secrets, KEY_NAME)?.map(|seed| SigningKey::from_seed(&seed).public());
         let own = key.map(|key| state.entity_of(key)).transpose()?.flatten();
         let mut checkup = Self {
             log: archive::log(view)?,
@@ -118,8 +168,7 @@ impl Checkup {
             };
             let Some(group) = state.group(group)?.filter(|_| needed) else { continue };
             if group.holder(id).is_some_and(|(_, own)| own.announced && own.fate == Fate::Held) {
-                let present = matches!(duties::share(secrets, &group), Ok(Some(_)));
-                checkup.shares.push(Share { of: of.to_owned(), present });
+                checkup.shares.push(Share { of: of.to_owned(), present: has_share(&group) });
             }
         }
         Ok(checkup)

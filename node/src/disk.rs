@@ -18,7 +18,7 @@ impl DiskStore {
     }
 }
 
-fn failed(error: StorageError) -> StoreError {
+pub(crate) fn failed(error: StorageError) -> StoreError {
     StoreError(error.to_string())
 }
 

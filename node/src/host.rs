@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use electt_crypto::Seed;
+use electt_client::api::ApiError;
+use electt_client::staff::StaffLink;
+use electt_crypto::{Seed, SignError, Signer, SigningKey};
 use electt_election::{Store, StoreError};
 use electt_storage::{Change, Entry, Table};
 use rand_core::CryptoRng;
@@ -40,14 +42,55 @@ pub trait Secrets {
     /// Succeeds if the secret is gone, whether or not it was there.
     fn erase(&mut self, name: &str) -> Result<(), StoreError>;
     fn names(&self) -> Result<Vec<String>, StoreError>;
+
+    /// The node's own key, until that is erased.
+    fn key(&self) -> Result<Option<Arc<dyn Signer>>, StoreError> {
+        Ok(seed(self, KEY_NAME)?.map(|seed| Arc::new(SigningKey::from_seed(&seed)) as _))
+    }
+
+    /// Once a token has failed a call or a signature, it is missing, and fails every other, until
+    /// [`Self::look_for_token`] finds it.
+    fn presence(&self) -> Presence {
+        Presence::Unneeded
+    }
+
+    fn look_for_token(&mut self) {}
 }
 
-/// The vault's name for the seed of the node's own signing key.
+/// Of the hardware token that a vault rests on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Presence {
+    Unneeded,
+    Present,
+    /// With the cause, and what to do.
+    Missing(String),
+}
+
+/// The vault's name for the seed that the node's keys derive from; but for its own signing key, if
+/// that is on a token. Erasing it erases that key too.
 pub const KEY_NAME: &str = "key";
 /// The vault's name for the seed of the node's name among its peers. It outlives the election.
 pub const NETWORK_KEY_NAME: &str = "network";
 
-pub(crate) fn seed(secrets: &dyn Secrets, name: &str) -> Result<Option<Seed>, StoreError> {
+/// The vault's name for the fingerprint of the election that its secrets belong to.
+pub(crate) const SEAL_NAME: &str = "seal";
+/// What is needed without the token too, and so is not wrapped by it.
+pub(crate) const UNWRAPPED: [&str; 3] = [NETWORK_KEY_NAME, SEAL_NAME, StaffLink::SECRET_NAME];
+
+/// Ends a duty whose key did not sign. The core then finds the token missing.
+pub(crate) fn unsigned(error: SignError) -> StoreError {
+    StoreError(error.0)
+}
+
+pub(crate) fn token_missing() -> ApiError {
+    let why = "this node cannot use its hardware token; try again shortly, or ask another node";
+    ApiError::new("Busy", why, true)
+}
+
+pub(crate) fn seed(
+    secrets: &(impl Secrets + ?Sized),
+    name: &str,
+) -> Result<Option<Seed>, StoreError> {
     let wrong = || StoreError(format!("the secret {name:?} is not a key; restore this home"));
     secrets.get(name)?.map(|bytes| Seed::from_bytes(&bytes).ok_or_else(wrong)).transpose()
 }

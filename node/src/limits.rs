@@ -27,6 +27,11 @@ pub const SWEEP_MS: u64 = 1_000;
 /// A message is forgotten when its owner, another node, has not offered it for this long.
 pub const HEARSAY_MS: u64 = 120_000;
 
+// Hardware tokens.
+
+/// How often a token is checked, or looked for.
+pub const TOKEN_POLL_MS: u64 = 1_000;
+
 // Block sync.
 
 /// How often some peers are asked for their newest block.

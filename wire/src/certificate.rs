@@ -57,7 +57,7 @@ pub struct VoteSubject {
 }
 
 impl VoteSubject {
-    fn digest(&self, log: LogId) -> Hash {
+    pub fn digest(&self, log: LogId) -> Hash {
         Hasher::new("neighbour-vote").hash(&log.0).bytes(&encode(self)).finish()
     }
 

@@ -1,7 +1,9 @@
 //! The signed envelope around a [`Body`].
 
 use bincode::{Decode, Encode};
-use electt_crypto::{Bytes, Claim, Hasher, PublicKey, Signature, SigningKey, TooLong};
+use electt_crypto::{
+    Bytes, Claim, Hasher, PublicKey, SignError, Signature, Signer, SigningKey, TooLong,
+};
 
 use crate::body::Body;
 use crate::limits::{MAX_BODY_BYTES, MESSAGE_OVERHEAD_BYTES};
@@ -29,10 +31,23 @@ pub enum MessageError {
 
 impl Message {
     pub fn sign(log: LogId, key: &SigningKey, nonce: u64, body: &Body) -> Result<Self, TooLong> {
-        let body = Bytes::new(encode(body))?;
-        let mut message = Self { signer: key.public(), nonce, body, signature: Signature([0; 64]) };
-        message.signature = key.sign(&message.digest(log).0);
-        Ok(message)
+        let message = Self::unsigned(key.public(), nonce, body)?;
+        Ok(Self { signature: key.sign(&message.digest(log).0), ..message })
+    }
+
+    /// As [`Self::sign`], with a key that may be on a token.
+    pub fn sign_by<E: From<TooLong> + From<SignError>>(
+        log: LogId,
+        key: &dyn Signer,
+        nonce: u64,
+        body: &Body,
+    ) -> Result<Self, E> {
+        let message = Self::unsigned(key.public(), nonce, body)?;
+        Ok(Self { signature: key.try_sign(&message.digest(log).0)?, ..message })
+    }
+
+    fn unsigned(signer: PublicKey, nonce: u64, body: &Body) -> Result<Self, TooLong> {
+        Ok(Self { signer, nonce, body: Bytes::new(encode(body))?, signature: Signature([0; 64]) })
     }
 
     pub fn digest(&self, log: LogId) -> Digest {

@@ -1,16 +1,19 @@
 //! `electt certify`: the verdict.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use clap::Args;
 use electt_client::recovery::has_answered;
-use electt_client::{Http, Node};
+use electt_client::{Http, Member, Node};
 use electt_election::state::{Fate, Phase};
 use electt_election::{State, Verifier};
+use electt_wire::EntityId;
 use electt_wire::body::Body;
 use indicatif::{ProgressBar, ProgressFinish};
 
-use super::contest::Contest;
+use super::contest::{Contest, name_of, names_of};
+use super::custody::{self, Held};
 use super::visit::{Deciding, Visit};
 use super::{MemberError, review};
 use crate::error::Error;
@@ -40,6 +43,10 @@ pub async fn certify(args: Certify) -> Result<(), Error> {
     if phase < Phase::Flush {
         return Err(MemberError::StillVoting("give a verdict").into());
     }
+    // Nobody can refuse in another's name.
+    if !args.refuse {
+        visit.acts_for.extend(custody::givers(&visit.connection.state(), me)?);
+    }
     let contests = visit.contests()?;
     for contest in &contests {
         let said = match contest.fate(me) {
@@ -57,8 +64,11 @@ pub async fn certify(args: Certify) -> Result<(), Error> {
         };
         visit.connection.wait_until(CLOSING_TIME, closed).await?;
     }
+    let mut left_out = None;
     if visit.status()?.phase <= Phase::Review && contests.iter().any(|c| is_due(&visit, c)) {
-        for body in decide(&visit, &args).await? {
+        let givers;
+        (givers, left_out) = open_tokens(&mut visit, &contests)?;
+        for body in decide(&visit, &args, &givers).await? {
             if visit.status()?.phase <= Phase::Review {
                 visit.post(&body).await?;
             }
@@ -72,6 +82,13 @@ pub async fn certify(args: Certify) -> Result<(), Error> {
             Some(why) => format!("It has failed: {why}."),
             None => format!("Certified by {progress}."),
         };
+        let others = visit.acts_for.iter().copied().filter(|id| *id != me);
+        let others = others.filter(|id| matches!(contest.fate(*id), Some(Fate::Exposed(_))));
+        let others = names_of(&visit.connection.state(), others)?;
+        let stands = match others.is_empty() {
+            true => stands,
+            false => format!("It is certified in the name of {}. {stands}", list(&others)),
+        };
         let (outcome, words) = match contest.fate(me) {
             Some(Fate::Exposed(_)) => ("certified", "you certified it"),
             Some(Fate::Revoked) => ("refused", "you refused to certify it"),
@@ -79,6 +96,7 @@ pub async fn certify(args: Certify) -> Result<(), Error> {
                 open.push(contest.name());
                 ("waiting", "a station is not closed")
             }
+            None if !others.is_empty() => ("certified", "you hold no key of your own in it"),
             _ if args.refuse && matches!(phase, Phase::Tally | Phase::Closed) => {
                 return Err(MemberError::TooLate("refuse").into());
             }
@@ -87,11 +105,42 @@ pub async fn certify(args: Certify) -> Result<(), Error> {
         visit.note(&contest, outcome, format!("{words}. {stands}"));
     }
     visit.end().await?;
-    if open.is_empty() { Ok(()) } else { Err(MemberError::StationsOpen(list(&open)).into()) }
+    match left_out.filter(|_| phase <= Phase::Review) {
+        Some(error) => Err(error),
+        None if open.is_empty() => Ok(()),
+        None => Err(MemberError::StationsOpen(list(&open)).into()),
+    }
+}
+
+fn is_awaited(contest: &Contest, member: EntityId) -> bool {
+    contest.fate(member) == Some(Fate::Held) && contest.standing.failed.is_none()
 }
 
 fn is_due(visit: &Visit, contest: &Contest) -> bool {
-    contest.fate(visit.me) == Some(Fate::Held) && contest.standing.failed.is_none()
+    visit.acts_for.iter().any(|member| is_awaited(contest, *member))
+}
+
+type Givers = BTreeMap<EntityId, Member>;
+
+/// Opens the other members' tokens whose shares are awaited. One that cannot be opened must not
+/// keep this member from a verdict, so it is left out, and its error is given for the end.
+fn open_tokens(visit: &mut Visit, contests: &[Contest]) -> Result<(Givers, Option<Error>), Error> {
+    let (state, mut givers, mut left_out) = (visit.connection.state(), Givers::new(), None);
+    let held = Held::in_home(&visit.session, &state)?;
+    for id in visit.acts_for.clone() {
+        if id == visit.me || !contests.iter().any(|contest| is_awaited(contest, id)) {
+            continue;
+        }
+        match held.open(&visit.session, &state, id) {
+            Ok(giver) => drop(givers.insert(id, giver)),
+            Err(error) => {
+                let name = name_of(&state, id)?;
+                terminal::say(format_args!("warning: the share of {name} is left out: {error}"));
+                left_out = Some(error);
+            }
+        }
+    }
+    Ok((givers, left_out))
 }
 
 /// Checks every signature and proof, where the connection took a quorum's word for single votes.
@@ -134,35 +183,47 @@ async fn verify_at(
 
 /// Shows the vote and asks. The messages are made from the very state that was shown, so they
 /// agree with no dispute that the member has not seen.
-async fn decide(visit: &Visit, args: &Certify) -> Result<Vec<Body>, Error> {
+async fn decide(visit: &Visit, args: &Certify, givers: &Givers) -> Result<Vec<Body>, Error> {
     let verified = verify_in_full(visit).await?;
     let (state, fingerprint) = (verified.state(), visit.fingerprint);
     let status = state.status()?;
     let mut page = Page::new(terminal::width());
     let (mut bodies, mut names) = (Vec::new(), Vec::new());
     for contest in visit.contests_in(&state)? {
-        if !is_due(visit, &contest) || !(args.refuse || state.may_expose(&status, contest.id)?) {
+        let own = [(&visit.me, &visit.member)].into_iter();
+        let due: Vec<_> = own.chain(givers).filter(|(id, _)| is_awaited(&contest, **id)).collect();
+        if due.is_empty() || !(args.refuse || state.may_expose(&status, contest.id)?) {
             continue;
         }
         review::contest(&mut page, &state, &contest)?;
-        let mut seen = Vec::new();
+        let mut seen: BTreeMap<EntityId, Vec<_>> = BTreeMap::new();
         for (id, record) in state.disputes(contest.id)? {
             review::dispute(&mut page, &state, id, &record)?;
-            if record.upheld.is_none() && !record.answers.contains_key(&visit.me) {
+            let silent = due.iter().filter(|(member, _)| !record.answers.contains_key(member));
+            if record.upheld.is_none() && silent.clone().next().is_some() {
                 let effect = if args.refuse {
                     "Refusing disagrees with it."
                 } else {
                     "Certifying AGREES with it."
                 };
                 page.field("", effect);
-                seen.push(id);
+                silent.for_each(|(member, _)| seen.entry(**member).or_default().push(id));
             }
         }
-        bodies.push(if args.refuse {
-            Body::RevokeShare { fingerprint: Some(fingerprint), constituency: contest.id }
-        } else {
-            visit.member.certify(&state, fingerprint, contest.id, &seen)?
-        });
+        if args.refuse {
+            let (fingerprint, constituency) = (Some(fingerprint), contest.id);
+            bodies.push(Body::RevokeShare { fingerprint, constituency });
+        }
+        for (&member, holder) in due.into_iter().filter(|_| !args.refuse) {
+            let seen = seen.remove(&member).unwrap_or_default();
+            bodies.push(match holder.certify(&state, fingerprint, contest.id, &seen)? {
+                Body::Expose { constituency, share, seen } if member != visit.me => {
+                    page.field("Also for", name_of(&state, member)?);
+                    Body::ExposeFor { member, constituency, share, seen }
+                }
+                own => own,
+            });
+        }
         names.push(contest.quoted());
     }
     if bodies.is_empty() {
@@ -184,9 +245,10 @@ async fn decide(visit: &Visit, args: &Certify) -> Result<Vec<Body>, Error> {
              Refuse {names}?"
         )
     } else {
+        let handed = if givers.is_empty() { "" } else { ", and those handed to you" };
         format!(
-            "Certifying publishes your share of the key, and cannot be undone. Do you call {names} \
-             free and fair?"
+            "Certifying publishes your share of the key{handed}, and cannot be undone. Do you call \
+             {names} free and fair?"
         )
     };
     confirm(&question, args.yes)?;

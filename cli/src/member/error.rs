@@ -73,8 +73,9 @@ pub enum MemberError {
     #[error("cannot write {path:?}: {cause}; name a new file, in a folder that you may write to")]
     Write { path: PathBuf, cause: std::io::Error },
     #[error(
-        "the sheet is older than the seal, so it cannot tell the real election from an imitation; \
-         get the fingerprint from another member or a voter's mail, and add --fingerprint"
+        "the sheet or token has not seen the seal, so it cannot tell the real election from an \
+         imitation; get the fingerprint from another member or a voter's mail, and add \
+         --fingerprint"
     )]
     NoFingerprint,
     #[error(
@@ -82,6 +83,38 @@ pub enum MemberError {
          fingerprint from another member or a voter's mail, and add --fingerprint"
     )]
     NeverAnswered,
+
+    #[error(
+        "this key is on a hardware token, so it has no recovery sheet and no passphrase; the token \
+         and its PIN are all that you need on another computer: see `electt key restore --help`"
+    )]
+    OnToken,
+    #[error("only servers, candidates and observers can keep their keys on a token; leave it out")]
+    NoTokenRole,
+    #[error(
+        "the token is pinned to the election {pinned}, not {asked}, and nothing was signed; tell \
+         the other members"
+    )]
+    OtherPinOnToken { pinned: Fingerprint, asked: Fingerprint },
+    #[error("the token holds no such member's key; it holds {0}; choose with --token-key")]
+    WhichCard(String),
+    #[error("the token holds no member's key; check the label")]
+    NoCard,
+    #[error("your key is not on a hardware token, so there is nothing to hand over")]
+    NothingToHand,
+    #[error("{0} has already received your token, and it cannot be handed to anyone else")]
+    Handed(String),
+    #[error("{asked:?} does not name exactly one other member; choose from {members}")]
+    NoReceiver { asked: String, members: String },
+    #[error(
+        "no key on this token has been handed over to you; ask its holder to run \
+         `electt key hand-over`"
+    )]
+    NotHanded,
+    #[error(
+        "you hold the token of {0}, but this home does not know it; run `electt key take-over`"
+    )]
+    UnknownHeld(String),
     #[error(transparent)]
     Sheet(#[from] SheetError),
 }

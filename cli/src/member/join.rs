@@ -4,11 +4,10 @@ use std::io::{self, BufRead, IsTerminal, Read};
 use std::path::Path;
 
 use clap::Args;
-use electt_client::Member;
 use electt_client::invitation::{Invitation, InvitationError, Invited, accepted_key};
-use electt_crypto::{Seed, SigningKey, system_rng};
+use electt_crypto::{PublicKey, Seed, SigningKey, system_rng};
 use electt_node::host::KEY_NAME;
-use electt_storage::StorageError;
+use electt_storage::{Home, Keyring, StorageError, TokenFile, TokenVault, Vault};
 use electt_wire::body::Body;
 use serde_json::json;
 use zeroize::Zeroizing;
@@ -18,7 +17,8 @@ use super::{MemberError, do_what_is_due, passphrase, visit};
 use crate::error::Error;
 use crate::operator::config::{NodeFile, Settings};
 use crate::render::Page;
-use crate::session::{Common, Connection, Kind, Person, Session, SessionError};
+use crate::session::token::{self, TokenArgs};
+use crate::session::{Card, Common, Connection, Kind, Person, Session, SessionError};
 use crate::terminal;
 
 /// The most of a pasted mail that is read.
@@ -36,6 +36,8 @@ pub struct Join {
     host: Option<String>,
     #[command(flatten, next_help_heading = "For a server")]
     server: Settings,
+    #[command(flatten)]
+    token: TokenArgs,
 }
 
 /// Reads until the invitation is whole, however many lines it was wrapped to.
@@ -67,8 +69,9 @@ pub async fn join(args: Join) -> Result<(), Error> {
         _ if args.host.is_some() || args.server != Settings::default() => {
             Err(MemberError::NotAServer.into())
         }
-        Invited::Member => person(&args.common, &invitation, Kind::Member).await,
-        Invited::Registrar => person(&args.common, &invitation, Kind::Registrar).await,
+        Invited::Member => person(&args, &invitation, Kind::Member).await,
+        Invited::Registrar if args.token.is_given() => Err(MemberError::NoTokenRole.into()),
+        Invited::Registrar => person(&args, &invitation, Kind::Registrar).await,
     }
 }
 
@@ -105,16 +108,12 @@ fn server(args: Join, invitation: &Invitation) -> Result<(), Error> {
     if is_new && vault.names()?.iter().any(|name| name != KEY_NAME) {
         return Err(SessionError::Taken(path.clone()).into());
     }
-    let seed = match passphrase::load(&vault, KEY_NAME)? {
-        Some(seed) => seed,
-        None if !is_new => return Err(SessionError::NoSecret(path.clone()).into()),
-        None => {
-            let seed = Seed::random(&mut system_rng());
-            vault.put(KEY_NAME, seed.expose())?;
-            seed
-        }
-    };
-    let key = SigningKey::from_seed(&seed).public();
+    if vault.get(KEY_NAME)?.is_some() {
+        args.token.correct(&home)?;
+    } else if is_new {
+        make_server_key(&home, &vault, &args.token)?;
+    }
+    let key = server_key(&home, &vault)?;
     let reply = invitation.reply(key, &url, &addresses).to_text()?;
     NodeFile::new(invitation.log, settings).save(&home)?;
 
@@ -132,7 +131,29 @@ fn server(args: Join, invitation: &Invitation) -> Result<(), Error> {
     terminal::print(&(reply + "\n"))
 }
 
-async fn person(common: &Common, invitation: &Invitation, kind: Kind) -> Result<(), Error> {
+/// The seed is stored last, so a home that has it is whole.
+fn make_server_key(home: &Home, vault: &Vault, token: &TokenArgs) -> Result<(), Error> {
+    let seed = Seed::random(&mut system_rng());
+    if !token.is_given() {
+        home.remove(TokenFile::OWN)?;
+        return Ok(vault.put(KEY_NAME, seed.expose())?);
+    }
+    let keyring = Keyring::generate(&token.open(token::PIN)?)?;
+    token.file(&keyring).save(home, TokenFile::OWN)?;
+    Ok(TokenVault { files: vault.clone(), keyring }.put(KEY_NAME, seed.expose())?)
+}
+
+fn server_key(home: &Home, vault: &Vault) -> Result<PublicKey, Error> {
+    if let Some(file) = TokenFile::load(home.path(), TokenFile::OWN)? {
+        return Ok(PublicKey(file.key));
+    }
+    let seed = passphrase::load(vault, KEY_NAME)?;
+    let seed = seed.ok_or_else(|| SessionError::NoSecret(home.path().to_owned()))?;
+    Ok(SigningKey::from_seed(&seed).public())
+}
+
+async fn person(args: &Join, invitation: &Invitation, kind: Kind) -> Result<(), Error> {
+    let Join { common, token, .. } = args;
     let (path, log, handle) = (&common.home, invitation.log, &invitation.handle);
     let before = Session::find(path)?;
     let is_other = |s: &Session| (s.person.log, &s.person.handle) != (log, handle);
@@ -148,17 +169,23 @@ async fn person(common: &Common, invitation: &Invitation, kind: Kind) -> Result<
     let is_unused = !ticket.revoked && ticket.own_profile.is_none();
 
     let mut session = match before {
-        Some(session) => session,
+        Some(session) => token.correct(&session.home).map(|()| session)?,
         None if !is_unused => return Err(MemberError::InvitationUsed.into()),
         None if connection.fingerprint().is_some() => {
             return Err(MemberError::TooLate("join").into());
         }
         None => {
             let person = Person { log, kind, handle: handle.clone(), nodes, fingerprint: None };
-            Session::create(path, person, &Seed::random(&mut system_rng()))?
+            if token.is_given() {
+                let opened = token.open(token::PIN)?;
+                let card = |person: &Person| Card::create(&opened, person.clone());
+                Session::create_on_token(path, person, token, card)?
+            } else {
+                Session::create(path, person, &Seed::random(&mut system_rng()))?
+            }
         }
     };
-    let member = Member::new(&session.secret()?, log);
+    let member = session.member()?;
     let known = connection.state().entity_of(member.public())?;
     match &known {
         Some((_, entity)) if entity.revoked => return Err(MemberError::Revoked.into()),
@@ -184,8 +211,15 @@ async fn person(common: &Common, invitation: &Invitation, kind: Kind) -> Result<
     page.paragraph(format_args!("You have joined {election} as {handle}."));
     page.field("Your key", key);
     page.gap();
-    page.paragraph("Print your recovery sheet now. Without it, a lost computer is a lost key:");
-    page.field("  Run", format_args!("electt key sheet --home {}", quoted(path)));
+    if session.token()?.is_some() {
+        page.paragraph(
+            "Your key is on the token alone, and has no recovery sheet. Keep the token and its PIN \
+             safe: with them you can use any computer, and without them none.",
+        );
+    } else {
+        page.paragraph("Print your recovery sheet now. Without it, a lost computer is a lost key:");
+        page.field("  Run", format_args!("electt key sheet --home {}", quoted(path)));
+    }
     page.gap();
     if known.is_none() {
         page.paragraph("Tell the organiser that you have joined, so that they admit your key.");

@@ -3,11 +3,14 @@
 mod approve;
 mod certify;
 pub mod contest;
+mod custody;
 mod dispute;
+mod erase;
 mod error;
 mod join;
 mod key;
 pub mod passphrase;
+mod restore;
 mod review;
 mod summary;
 #[cfg(test)]
@@ -28,15 +31,21 @@ Examples:
     electt join
   A server, which prints a reply for the organiser:
     electt join INVITATION --home server --domain vote.example.org
-    electt join INVITATION --home server --host 192.0.2.1";
+    electt join INVITATION --home server --host 192.0.2.1
+  Either, with the key on a hardware token (the PIN is asked for, or read from ELECTT_TOKEN_PIN):
+    electt join --token LABEL --token-module /path/to/pkcs11.so";
 
 const KEY_EXAMPLES: &str = "\
 Examples:
   electt key sheet --out sheet.txt
   electt key passphrase
   electt key restore --home new-home
+  electt key restore --home new-home --token LABEL --token-module /path/to/pkcs11.so
+  electt key hand-over --to NAME
+  electt key take-over --token LABEL --token-module /path/to/pkcs11.so
 
-Without a terminal, passphrases are read from ELECTT_PASSPHRASE and ELECTT_NEW_PASSPHRASE.";
+Without a terminal, passphrases are read from ELECTT_PASSPHRASE and ELECTT_NEW_PASSPHRASE, your
+token's PIN from ELECTT_TOKEN_PIN, and that of one handed to you from ELECTT_HELD_TOKEN_PIN.";
 
 const APPROVE_EXAMPLES: &str = "\
 Examples:
@@ -68,7 +77,7 @@ pub enum Command {
     /// Accept an invitation, as a server, a candidate, an observer or a registrar
     #[command(after_help = JOIN_EXAMPLES)]
     Join(Box<join::Join>),
-    /// Protect your key with a passphrase, print its recovery sheet, or restore it
+    /// Protect your key with a passphrase, print its recovery sheet, restore it, or hand it over
     #[command(subcommand, after_help = KEY_EXAMPLES)]
     Key(key::Key),
     /// Read the sealed set-up, and approve it or object

@@ -95,17 +95,22 @@ pub(super) fn unwrap(name: &str, bytes: &[u8], passphrase: &str) -> Result<Seed,
     Seed::from_bytes(&opened).ok_or_else(unreadable)
 }
 
-fn variable(name: &str) -> Option<Passphrase> {
+pub fn variable(name: &str) -> Option<Passphrase> {
     env::var(name).ok().filter(|text| !text.is_empty()).map(Zeroizing::new)
 }
 
-fn ask(question: &str, otherwise: &'static str) -> Result<Passphrase, PassphraseError> {
+/// Reads a line without showing it; `None` if there is no terminal.
+pub fn ask_unseen(question: &str) -> io::Result<Option<Passphrase>> {
     if !io::stdin().is_terminal() || !io::stderr().is_terminal() {
-        return Err(PassphraseError::Needed(otherwise));
+        return Ok(None);
     }
     let term = console::Term::stderr();
     term.write_str(question)?;
-    Ok(Zeroizing::new(term.read_secure_line()?))
+    Ok(Some(Zeroizing::new(term.read_secure_line()?)))
+}
+
+fn ask(question: &str, otherwise: &'static str) -> Result<Passphrase, PassphraseError> {
+    ask_unseen(question)?.ok_or(PassphraseError::Needed(otherwise))
 }
 
 /// Opens a wrapped secret, and gives the passphrase that fitted.

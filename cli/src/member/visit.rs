@@ -2,7 +2,6 @@
 
 use clap::Args;
 use electt_client::invitation::field;
-use electt_client::recovery::has_answered;
 use electt_client::{ClientError, Member};
 use electt_election::State;
 use electt_election::state::{Phase, Status};
@@ -11,11 +10,11 @@ use electt_wire::body::{Body, Role};
 use electt_wire::{EntityId, Fingerprint, Reason};
 use serde::Serialize;
 
-use super::MemberError;
 use super::contest::Contest;
+use super::{MemberError, erase};
 use crate::error::Error;
 use crate::render::{Page, list, plural};
-use crate::session::{Common, Connection, Kind, SECRET_NAME, Session, SessionError};
+use crate::session::{Common, Connection, Kind, Session, SessionError};
 use crate::terminal;
 
 /// Ceremonies take three rounds. More are needed only when one starts again meanwhile.
@@ -32,34 +31,14 @@ pub async fn do_what_is_due(
     }
     let mut posted = 0;
     if is_awaited(&connection.state(), &session.person.handle)? {
-        let member = Member::new(&session.secret()?, connection.log());
-        posted = take_steps(&member, connection).await?;
+        posted = take_steps(&session.member()?, connection).await?;
     }
     session.remember(connection)?;
     let phase = connection.state().status()?.phase;
-    if has_no_result(phase) && session.vault.get(SECRET_NAME)?.is_some() {
-        erase_secret(session, connection, phase)?;
+    if has_no_result(phase) {
+        erase::secrets(session, &connection.state(), phase)?;
     }
     Ok(posted)
-}
-
-/// Only the member's own answer to the set-up shows that this is the real election. Without that
-/// test, an owner could serve a rival history that fails, and so destroy the member's share.
-fn erase_secret(session: &Session, connection: &Connection, phase: Phase) -> Result<(), Error> {
-    let me = Member::new(&session.secret()?, connection.log()).public();
-    if !has_answered(&connection.state(), me)? {
-        terminal::say(format_args!(
-            "This log says that the election was {phase}. Check that with another member; then \
-             delete this home and destroy your recovery sheet."
-        ));
-        return Ok(());
-    }
-    session.vault.erase(SECRET_NAME)?;
-    terminal::say(format_args!(
-        "The election was {phase}, so your secret has been erased. Destroy your recovery sheet \
-         too, so that nobody can ever open the votes."
-    ));
-    Ok(())
 }
 
 fn has_no_result(phase: Phase) -> bool {
@@ -127,10 +106,12 @@ pub struct Deciding {
 
 /// A member at a sealed election, whose fingerprint is pinned in the member's home.
 pub struct Visit {
-    session: Session,
+    pub session: Session,
     pub connection: Connection,
     pub member: Member,
     pub me: EntityId,
+    /// The members whose contests the command is about: this one, and any whom it stands in for.
+    pub acts_for: Vec<EntityId>,
     pub fingerprint: Fingerprint,
     asked: Vec<String>,
     json: bool,
@@ -175,14 +156,15 @@ impl Visit {
             return Err(MemberError::Ended { phase: status.phase, why }.into());
         }
         let fingerprint = session.person.fingerprint.ok_or(MemberError::NotSealed)?;
-        let member = Member::new(&session.secret()?, connection.log());
+        let member = session.member()?;
         let found = connection.state().entity_of(member.public())?;
         let (me, entity) = found.ok_or(MemberError::NoSeat)?;
         if entity.revoked {
             return Err(MemberError::Revoked.into());
         }
         let (asked, json) = (args.contest.clone(), args.common.output.json);
-        Ok(Self { session, connection, member, me, fingerprint, asked, json, lines: Vec::new() })
+        let (acts_for, lines) = (vec![me], Vec::new());
+        Ok(Self { session, connection, member, me, acts_for, fingerprint, asked, json, lines })
     }
 
     pub fn status(&self) -> Result<Status, Error> {
@@ -196,7 +178,7 @@ impl Visit {
 
     pub fn contests_in(&self, state: &State) -> Result<Vec<Contest>, Error> {
         let mut mine = Contest::all(state)?;
-        mine.retain(|contest| contest.fate(self.me).is_some());
+        mine.retain(|contest| self.acts_for.iter().any(|id| contest.fate(*id).is_some()));
         if mine.is_empty() {
             return Err(MemberError::NoSeat.into());
         }

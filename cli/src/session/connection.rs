@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use electt_client::invitation::server_urls;
 use electt_client::{ClientError, Http, Node};
-use electt_crypto::SigningKey;
+use electt_crypto::Signer;
 use electt_election::state::Placement;
 use electt_election::{Depth, Follower, State};
 use electt_wire::body::Body;
@@ -220,7 +220,7 @@ impl Connection {
     ///
     /// It gets the lowest nonce that the log has not seen with this body. So after an interruption
     /// it is the very message that may still be on its way, and cannot arrive twice.
-    pub async fn post(&mut self, key: &SigningKey, body: &Body) -> Result<Placement, Error> {
+    pub async fn post(&mut self, key: &dyn Signer, body: &Body) -> Result<Placement, Error> {
         let placed = self.post_all(key, std::slice::from_ref(body), |_| {}).await?.pop();
         Ok(placed.ok_or(SessionError::Stalled(0))?)
     }
@@ -229,7 +229,7 @@ impl Connection {
     /// each that is applied. Items of a batch may still have been ignored; the state tells.
     pub async fn post_all(
         &mut self,
-        key: &SigningKey,
+        key: &dyn Signer,
         bodies: &[Body],
         mut progress: impl FnMut(usize),
     ) -> Result<Vec<Placement>, Error> {
@@ -256,10 +256,10 @@ impl Connection {
         Ok(placements)
     }
 
-    fn sign(&self, key: &SigningKey, body: &Body) -> Result<(Digest, Message), Error> {
+    fn sign(&self, key: &dyn Signer, body: &Body) -> Result<(Digest, Message), Error> {
         let mut nonce = 0;
         loop {
-            let message = Message::sign(self.log(), key, nonce, body)?;
+            let message = Message::sign_by::<ClientError>(self.log(), key, nonce, body)?;
             let digest = message.digest(self.log());
             if self.state().placement(digest)?.is_none() {
                 return Ok((digest, message));

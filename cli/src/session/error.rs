@@ -17,6 +17,22 @@ pub enum SessionError {
     BadPerson { path: PathBuf, cause: String },
     #[error("{0:?} holds no key: it has been erased, or was lost")]
     NoSecret(PathBuf),
+    #[error("name the token with --token LABEL and --token-module FILE")]
+    NoToken,
+    #[error(
+        "the token {label:?} needs its PIN; run this in a terminal{}",
+        variable.map_or(", or give it a --token-pin-file".into(), |name| format!(", or set {name}"))
+    )]
+    NoPin { label: String, variable: Option<&'static str> },
+    #[error("{0:?} holds no PIN, so none was tried; write the PIN alone on one line, in UTF-8")]
+    BadPinFile(PathBuf),
+    #[error("the token {0:?} is there, but this key has been erased from it")]
+    NotOnToken(String),
+    #[error(
+        "the key of {0:?} is not on that token, and no key can be moved onto one; leave out \
+         --token, or ask the organiser for a new invitation and join with a new home"
+    )]
+    KeyElsewhere(PathBuf),
     #[error("no node is known; name one with --node URL")]
     NoNodes,
     #[error("the node at {node} serves the log {found}, not {expected}; use another node")]

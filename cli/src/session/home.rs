@@ -1,13 +1,16 @@
 //! One person's home for one election: who they are, and their secret.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
+use electt_client::Member;
 use electt_crypto::Seed;
-use electt_storage::{Home, StorageError, Vault};
+use electt_storage::{Home, Keyring, StorageError, TokenFile, Vault};
 use electt_wire::{Fingerprint, LogId};
 use serde::{Deserialize, Serialize};
 
-use super::{Connection, SessionError, unlock};
+use super::token::{self, TokenArgs};
+use super::{Card, Connection, SessionError, unlock};
 use crate::error::Error;
 
 /// The vault's name for the secret that all of a person's keys derive from.
@@ -60,6 +63,8 @@ pub struct Session {
     pub home: Home,
     pub vault: Vault,
     pub person: Person,
+    /// Of the token that holds the key, once it is unlocked, so that one command asks once.
+    keyring: OnceLock<Keyring>,
 }
 
 impl Session {
@@ -76,11 +81,29 @@ impl Session {
     /// Moves a person in. The secret is stored first, so a home with a person is whole.
     pub fn create(path: &Path, person: Person, secret: &Seed) -> Result<Self, Error> {
         let (home, vault) = Self::prepare(path)?;
-        if home.read(PERSON_FILE)?.is_some() {
+        if home.read(PERSON_FILE)?.is_some() || home.read(TokenFile::OWN)?.is_some() {
             return Err(SessionError::Taken(path.to_owned()).into());
         }
         vault.put(SECRET_NAME, secret.expose())?;
-        let session = Self { home, vault, person };
+        let session = Self { home, vault, person, keyring: OnceLock::new() };
+        session.save()?;
+        Ok(session)
+    }
+
+    /// Moves in a member whose keys are on a token. `card` runs once the home is known to be free.
+    pub fn create_on_token(
+        path: &Path,
+        person: Person,
+        token: &TokenArgs,
+        card: impl FnOnce(&Person) -> Result<Card, Error>,
+    ) -> Result<Self, Error> {
+        let (home, vault) = Self::prepare(path)?;
+        if home.read(PERSON_FILE)?.is_some() || !vault.names()?.is_empty() {
+            return Err(SessionError::Taken(path.to_owned()).into());
+        }
+        let keyring = card(&person)?.keyring;
+        token.file(&keyring).save(&home, TokenFile::OWN)?;
+        let session = Self { home, vault, person, keyring: keyring.into() };
         session.save()?;
         Ok(session)
     }
@@ -95,7 +118,7 @@ impl Session {
         let Some(bytes) = home.read(PERSON_FILE)? else { return Ok(None) };
         let person = Person::parse(&bytes)
             .map_err(|cause| SessionError::BadPerson { path: path.join(PERSON_FILE), cause })?;
-        Ok(Some(Self { vault: Vault::open(&home)?, home, person }))
+        Ok(Some(Self { vault: Vault::open(&home)?, home, person, keyring: OnceLock::new() }))
     }
 
     pub fn open(path: &Path) -> Result<Self, Error> {
@@ -111,6 +134,30 @@ impl Session {
     /// Asks for the passphrase, if the secret has one.
     pub fn secret(&self) -> Result<Seed, Error> {
         unlock::unlock(self.home.path(), &self.vault)
+    }
+
+    /// The token that holds the key, if one does.
+    pub fn token(&self) -> Result<Option<TokenFile>, Error> {
+        Ok(TokenFile::load(self.home.path(), TokenFile::OWN)?)
+    }
+
+    /// Asks for the token's PIN, unless this session has it.
+    pub fn keyring(&self, file: &TokenFile) -> Result<&Keyring, Error> {
+        if let Some(keyring) = self.keyring.get() {
+            return Ok(keyring);
+        }
+        let keyring = token::unlock(file, Some(token::PIN))?;
+        Ok(self.keyring.get_or_init(|| keyring))
+    }
+
+    /// Asks for the passphrase or the PIN, if there is one.
+    pub fn member(&self) -> Result<Member, Error> {
+        let Some(file) = self.token()? else {
+            return Ok(Member::new(&self.secret()?, self.person.log));
+        };
+        let mut card = Card::read(self.keyring(&file)?)?;
+        card.learn(&self.person)?;
+        card.member()
     }
 
     /// Follows the log to its end, through `nodes` and those that the home knows.

@@ -1,8 +1,10 @@
 //! What the commands of every role share: a person's home, the way to the log, and asking.
 
+mod card;
 mod connection;
 mod error;
 mod home;
+pub mod token;
 mod unlock;
 
 use std::io::{self, BufRead, IsTerminal, Read, Write};
@@ -14,6 +16,7 @@ use jiff::Timestamp;
 use jiff::tz::TimeZone;
 use tokio::runtime::Builder;
 
+pub use self::card::Card;
 pub use self::connection::Connection;
 pub use self::error::SessionError;
 pub use self::home::{Kind, Person, SECRET_NAME, Session};

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use electt_crypto::SigningKey;
+use electt_crypto::Signer;
 use electt_wire::{Block, BlockId, Header, NeighbourVote, Neighbours, Step, Time};
 
 use super::Context;
@@ -68,7 +68,7 @@ pub(super) struct Height {
     pub parent: Header,
     pub neighbours: Neighbours,
     /// Present only if this node votes here.
-    pub key: Option<Arc<SigningKey>>,
+    pub key: Option<Arc<dyn Signer>>,
     /// The host has said that a block is due.
     pub work: bool,
     pub finished: bool,
@@ -94,7 +94,7 @@ impl Height {
         number: u64,
         parent: Header,
         neighbours: Neighbours,
-        key: Option<Arc<SigningKey>>,
+        key: Option<Arc<dyn Signer>>,
     ) -> Self {
         Self {
             number,

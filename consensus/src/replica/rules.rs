@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use electt_wire::limits::MAX_CLOCK_SKEW_MS;
-use electt_wire::{Block, BlockId, CertifiedBlock, Step, Time, VoteSubject};
+use electt_wire::{Block, BlockId, CertifiedBlock, NeighbourVote, Step, Time, VoteSubject};
 
 use super::Context;
 use super::height::{Height, Validity};
@@ -53,17 +53,36 @@ impl Height {
     /// Signs, unless this node does not vote or has signed for this round and step already.
     fn sign(&mut self, context: &mut Context, step: Step, block: Option<BlockId>) {
         let round = self.round.number;
+        let subject = VoteSubject { height: self.number, round, step, block };
+        let vote = self.vote(context, subject);
         if step != Step::Propose {
             (self.round.step, self.round.waiting_since) = (step, None);
         }
-        if let Some(key) = &self.key
-            && self.votes.find(&key.public(), round, step).is_none()
-        {
-            let vote =
-                VoteSubject { height: self.number, round, step, block }.sign(context.log, key);
+        if let (Step::Precommit, Some(block)) = (step, block) {
+            self.lock = Some(Lock { round, block });
+        }
+        if let Some(vote) = vote {
             self.unsent.push(vote);
             self.add_votes(context, &[vote]);
         }
+    }
+
+    /// A vote is signed before it is persisted, so a key that fails leaves no promise half made.
+    /// Earlier votes are persisted at once, while the step and the lock are still theirs; after
+    /// that nothing is, and the record is that of a node which stopped just here.
+    fn vote(&mut self, context: &mut Context, subject: VoteSubject) -> Option<NeighbourVote> {
+        let key = self.key.as_ref()?;
+        let signer = key.public();
+        if self.votes.find(&signer, subject.round, subject.step).is_some() {
+            return None;
+        }
+        let Ok(signature) = key.try_sign(&subject.digest(context.log)) else {
+            self.key = None;
+            self.send(context);
+            self.round.resend_proposal = None;
+            return None;
+        };
+        Some(NeighbourVote { subject, signer, signature })
     }
 
     fn may_propose(&self) -> bool {
@@ -196,10 +215,7 @@ impl Height {
         }
         let block = match self.polkas.get(&round).map(|polka| polka.block) {
             // Lines 36 to 41.
-            Some(block) if self.validate(context, block) == Validity::Valid => {
-                self.lock = Some(Lock { round, block });
-                Some(block)
-            }
+            Some(block) if self.validate(context, block) == Validity::Valid => Some(block),
             // Line 44.
             _ if self.votes.count_nil(round, Step::Prevote) >= quorum => None,
             // Line 61.

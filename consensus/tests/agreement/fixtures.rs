@@ -1,9 +1,10 @@
 //! Keys, blocks, and one replica driven by hand.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use electt_consensus::{Action, Config, Packet, Replica, SafetyRecord, Stored, Verdict};
-use electt_crypto::{Hash, List, Seed, SigningKey};
+use electt_crypto::{Hash, List, PublicKey, Seed, SignError, Signature, Signer, SigningKey};
 use electt_wire::body::{Body, Profile};
 use electt_wire::{
     Block, BlockId, Header, LogId, Message, Neighbour, NeighbourVote, Neighbours, Step, Time,
@@ -64,6 +65,21 @@ impl Disk {
     }
 }
 
+/// Neighbour 3's key, which makes only so many more signatures.
+#[derive(Debug)]
+pub struct Token(pub AtomicUsize);
+
+impl Signer for Token {
+    fn public(&self) -> PublicKey {
+        key(3).public()
+    }
+
+    fn try_sign(&self, digest: &Hash) -> Result<Signature, SignError> {
+        let left = self.0.fetch_update(SeqCst, SeqCst, |left| left.checked_sub(1));
+        left.map(|_| key(3).sign(digest)).map_err(|_| SignError("it is gone".into()))
+    }
+}
+
 /// Neighbour 3 of four at height 4, where neighbour r proposes in round r.
 pub struct Bench {
     pub replica: Replica,
@@ -74,6 +90,7 @@ pub struct Bench {
     pub actions: Vec<Action>,
     /// The host's answer to `Validate`, if it gives one.
     pub validity: Option<bool>,
+    pub token: Arc<Token>,
 }
 
 impl Bench {
@@ -84,15 +101,20 @@ impl Bench {
     pub fn among(neighbours: Neighbours) -> Self {
         let replica = Replica::new(Config::default(), LOG, None);
         let (disk, actions, validity) = (Disk::default(), Vec::new(), Some(true));
-        let mut bench =
-            Self { replica, now: START, parent: header(3), neighbours, disk, actions, validity };
+        let (now, parent, token) = (START, header(3), Arc::new(Token(usize::MAX.into())));
+        let mut bench = Self { replica, now, parent, neighbours, disk, actions, validity, token };
         bench.start(header(3));
         bench
     }
 
     pub fn start(&mut self, parent: Header) {
         self.parent = parent.clone();
-        self.replica.start_height(self.now, parent, self.neighbours.clone(), Some(key(3)));
+        self.replica.start_height(
+            self.now,
+            parent,
+            self.neighbours.clone(),
+            Some(self.token.clone()),
+        );
         self.drain();
     }
 

@@ -1,5 +1,7 @@
 //! Tendermint's rules, as tables of what arrives and what the replica must then have signed.
 
+use std::sync::atomic::Ordering::SeqCst;
+
 use electt_consensus::Action;
 use electt_wire::Step::{self, Precommit, Prevote, Propose};
 
@@ -20,6 +22,8 @@ enum Line {
     Votes(&'static [usize], u32, Step, Value),
     Wait(u64),
     Restart,
+    /// The key makes this many more signatures.
+    TokenLasts(usize),
     Signed(u32, Step, Value),
     Unsigned(u32, Step),
     InRound(u32),
@@ -52,6 +56,7 @@ fn play(bench: &mut Bench, parts: &[&[Line]]) {
             }
             Wait(milliseconds) => bench.wait(milliseconds),
             Restart => bench.restart(),
+            TokenLasts(signatures) => bench.token.0.store(signatures, SeqCst),
             Signed(round, step, value) => {
                 assert_eq!(bench.signed(round, step), Some(id(value)), "{line:?}")
             }
@@ -75,6 +80,23 @@ tables! {
     a_lock_refuses_a_fresh_block: LOCK_ON_A + [Proposal(1, B), Wait(3500), Signed(1, Prevote, Nil)];
     a_lock_survives_a_restart: LOCK_ON_A + [
         Restart, Votes(OTHERS, 0, Precommit, Nil), Proposal(1, B), Wait(3500), Signed(1, Prevote, Nil),
+    ];
+    a_key_that_fails_leaves_a_follower: [
+        TokenLasts(0), Proposal(0, A), TokenLasts(9), Votes(OTHERS, 0, Prevote, A), Wait(5000),
+        Votes(OTHERS, 0, Precommit, A), Committed(Some(A)), Unsigned(0, Prevote), Unsigned(0, Precommit),
+    ];
+    a_key_that_fails_between_two_votes_still_owes_the_second: [
+        TokenLasts(1), Votes(&[0, 1], 0, Prevote, A), Proposal(0, A), Signed(0, Prevote, A),
+        Unsigned(0, Precommit), TokenLasts(9), Restart, Signed(0, Prevote, A), Signed(0, Precommit, A),
+    ];
+    a_proposal_outlives_the_key_that_signed_it: LOCK_ON_A + [
+        TokenLasts(1), Votes(OTHERS, 2, Precommit, Nil), Signed(3, Propose, A), Wait(9000),
+        Unsigned(3, Prevote), TokenLasts(9), Restart, Signed(3, Propose, A), Signed(3, Prevote, A),
+    ];
+    a_lock_does_not_move_while_the_key_is_away: LOCK_ON_A + [
+        TokenLasts(0), Proposal(1, B), Votes(OTHERS, 1, Prevote, B), Unsigned(1, Precommit),
+        TokenLasts(9), Restart, Votes(OTHERS, 1, Precommit, Nil), Proposal(2, B), Wait(4000),
+        Signed(2, Prevote, Nil),
     ];
     a_lock_takes_its_own_block: LOCK_ON_A + [Proposal(1, A), Signed(1, Prevote, A)];
     a_nil_polka_does_not_unlock: LOCK_ON_A + [

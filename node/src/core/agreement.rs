@@ -2,16 +2,28 @@
 
 use std::sync::Arc;
 
-use electt_consensus::{Action as Request, Packet, Verdict};
+use electt_consensus::{Action as Request, Config, Packet, Replica, SafetyRecord, Stored, Verdict};
 use electt_crypto::List;
 use electt_election::{ChainError, State, check_proposal};
 use electt_p2p::{PeerId, Topic};
-use electt_wire::{Block, BlockId, Time};
+use electt_wire::{Block, BlockId, LogId, Time};
 
 use super::job::Finished;
 use super::{Action, Core, CoreError, GossipId, Lane};
 use crate::archive;
-use crate::host::StateView;
+use crate::host::{StateView, View};
+
+/// A replica that goes on from what the last one persisted.
+pub(super) fn restore(log: LogId, view: &dyn View) -> Result<Replica, CoreError> {
+    let stored = match archive::safety_record(view)? {
+        Some(record) => Some(Stored {
+            record: SafetyRecord::from_bytes(&record)?,
+            block: archive::safety_block(view)?,
+        }),
+        None => None,
+    };
+    Ok(Replica::new(Config::default(), log, stored))
+}
 
 impl Core {
     pub(super) fn hear_packet(

@@ -166,7 +166,7 @@ impl Core {
         self.intake.retry_early(self.clock.steady);
         self.roster.wake();
         // No later height would take the key back from the replica.
-        let key = self.key.clone().filter(|_| !tip.header.last);
+        let key = self.key.clone().filter(|_| !tip.header.last && !self.health.token_missing);
         self.replica.start_height(self.clock.wall, tip.header, tip.neighbours, key);
         self.obey_replica()
     }

@@ -25,11 +25,16 @@ pub enum Lane {
 
 pub struct Job {
     lane: Lane,
+    losses: u64,
     work: Box<dyn FnOnce() -> Result<Finished, StoreError> + Send>,
 }
 
 /// What a job found.
-pub struct Done(pub(super) Box<Finished>);
+pub struct Done {
+    pub(super) finished: Box<Finished>,
+    /// How often the core had lost its token when the job began.
+    pub(super) losses: u64,
+}
 
 pub(super) enum Finished {
     Validated(BlockId, bool),
@@ -46,9 +51,10 @@ pub(super) enum Finished {
 impl Job {
     pub(super) fn new(
         lane: Lane,
+        losses: u64,
         work: impl FnOnce() -> Result<Finished, StoreError> + Send + 'static,
     ) -> Self {
-        Self { lane, work: Box::new(work) }
+        Self { lane, losses, work: Box::new(work) }
     }
 
     pub fn lane(&self) -> Lane {
@@ -57,6 +63,6 @@ impl Job {
 
     /// An error must stop the node.
     pub fn run(self) -> Result<Done, StoreError> {
-        (self.work)().map(|finished| Done(Box::new(finished)))
+        (self.work)().map(|finished| Done { finished: Box::new(finished), losses: self.losses })
     }
 }

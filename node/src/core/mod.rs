@@ -16,12 +16,13 @@ mod origin;
 mod pool;
 mod protocol;
 mod sync;
+mod token;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use electt_consensus::{Replica, SafetyRecord, Stored};
-use electt_crypto::SigningKey;
+use electt_consensus::Replica;
+use electt_crypto::Signer;
 use electt_election::StoreError;
 use electt_p2p::{PeerId, Topic, Verdict};
 use electt_wire::{LogId, Time};
@@ -36,10 +37,10 @@ pub use self::job::{Done, Job, Lane};
 pub use self::origin::Origin;
 use self::pool::Pool;
 use self::sync::Sync;
-use crate::archive;
+use self::token::Watch;
 pub use crate::duties::Caller;
-use crate::duties::{Duties, DutyConfig};
-use crate::host::{self, Disk, KEY_NAME, Secrets};
+use crate::duties::DutyConfig;
+use crate::host::{Disk, Secrets};
 
 /// What a host lends to a core for the whole of its life.
 pub struct Machine {
@@ -57,13 +58,14 @@ pub struct Core {
     log: LogId,
     machine: Machine,
     clock: Clock,
-    key: Option<Arc<SigningKey>>,
+    key: Option<Arc<dyn Signer>>,
     chain: Chain,
     replica: Replica,
     pool: Pool,
     intake: Intake,
     sync: Sync,
     roster: Roster,
+    watch: Watch,
     health: Health,
     actions: VecDeque<Action>,
 }
@@ -95,28 +97,23 @@ impl Core {
     ) -> Result<Self, CoreError> {
         let log = origin.settle(now, &mut machine)?;
         let view = machine.disk.view()?;
-        let stored = match archive::safety_record(&*view)? {
-            Some(record) => Some(Stored {
-                record: SafetyRecord::from_bytes(&record)?,
-                block: archive::safety_block(&*view)?,
-            }),
-            None => None,
-        };
-        let seed = host::seed(&*machine.secrets, KEY_NAME)?;
+        let watch = Watch::new(duties);
         let mut core = Self {
             log,
             clock: Clock { wall: now, steady: now },
-            key: seed.map(|seed| Arc::new(SigningKey::from_seed(&seed))),
+            key: None,
             chain: Chain::default(),
-            replica: Replica::new(electt_consensus::Config::default(), log, stored),
+            replica: agreement::restore(log, &*view)?,
             pool: Pool::restore(log, &*view)?,
             intake: Intake::default(),
             sync: Sync::default(),
-            roster: Roster::new(Duties::new(duties, &*machine.disk, &*machine.secrets)?),
+            roster: watch.idle_roster(&*machine.disk)?,
+            watch,
             health: Health::default(),
             actions: VecDeque::new(),
             machine,
         };
+        core.load_duties()?;
         core.enter_height()?;
         Ok(core)
     }
@@ -134,27 +131,34 @@ impl Core {
             Input::Gossip { id, from, topic, bytes } => match topic {
                 Topic::Agreement => self.hear_packet(id, from, &bytes)?,
                 Topic::Messages => self.hear_message(id, from, &bytes)?,
-                Topic::Signing => self.hear_signing(id, from, &bytes)?,
+                Topic::Signing => {
+                    let heard = self.hear_signing(id, from, &bytes);
+                    if self.outlive(heard)? {
+                        self.pass(id, false);
+                    }
+                }
             },
             Input::Request { id, from, bytes } => self.answer(id, from, &bytes)?,
             Input::Response { id, result } => self.take_response(id, result)?,
-            Input::Call(caller, Call::Post(message)) => self.post(Some(caller), message),
-            Input::Call(caller, _) if self.is_behind() => self.put_off(caller),
-            Input::Call(caller, Call::Submit(vote)) => self.roster.submit(caller, vote),
-            Input::Call(caller, Call::LookUp(request)) => {
-                self.with_duties(|duties, host| duties.look_up(host, caller, request))?;
+            Input::Call(caller, call @ Call::Post(_)) => self.take_call(caller, call)?,
+            Input::Call(caller, _) if self.health.token_missing => self.turn_away(caller),
+            Input::Call(caller, call) => {
+                self.watch.callers.insert(caller);
+                let taken = self.take_call(caller, call);
+                self.outlive(taken)?;
             }
-            Input::Call(caller, Call::SignOn(request, keys)) => {
-                self.with_duties(|duties, host| duties.sign_on(host, caller, *request, keys))?;
-            }
-            Input::Done(Done(finished)) => match *finished {
+            Input::Done(Done { finished, losses }) => match *finished {
                 Finished::Validated(id, valid) => self.validated(id, valid)?,
                 Finished::Executed(execution) => self.executed(execution)?,
                 Finished::Checked(blocks, checked) => self.checked(blocks, checked)?,
                 Finished::Swept(stale) => self.swept(stale)?,
                 Finished::Served(peer, id, bytes) => self.served(peer, id, bytes),
                 Finished::Examined(rival) => self.examined(rival)?,
-                Finished::Duty(done) => self.with_duties(|duties, host| duties.done(host, done))?,
+                Finished::Duty(_) if losses != self.watch.losses => {}
+                Finished::Duty(done) => {
+                    let taken = self.with_duties(|duties, host| duties.done(host, done));
+                    self.outlive(taken)?;
+                }
             },
         }
         Ok(())
@@ -163,7 +167,9 @@ impl Core {
     /// Does whatever the inputs and the time have made due.
     pub fn advance(&mut self, now: Time) -> Result<(), CoreError> {
         self.clock.set(now);
-        self.advance_duties()?;
+        self.advance_token()?;
+        let advanced = self.advance_duties();
+        self.outlive(advanced)?;
         self.advance_intake()?;
         self.advance_pool()?;
         self.execute_next()?;
@@ -175,13 +181,21 @@ impl Core {
     }
 
     pub fn poll_action(&mut self) -> Option<Action> {
-        self.actions.pop_front()
+        let action = self.actions.pop_front()?;
+        if let Action::Reply(caller, _) = &action {
+            self.watch.callers.remove(caller);
+        }
+        Some(action)
     }
 
     /// When to [`advance`](Self::advance) next, if no input comes first.
     pub fn deadline(&self) -> Time {
         let timers = [self.agreement_deadline(), self.pool_deadline(), self.duty_deadline()];
-        timers.into_iter().flatten().fold(self.sync_deadline(), Time::min)
+        timers
+            .into_iter()
+            .flatten()
+            .chain(self.token_deadline())
+            .fold(self.sync_deadline(), Time::min)
     }
 
     pub fn health(&self) -> Health {
@@ -200,7 +214,7 @@ impl Core {
         lane: Lane,
         work: impl FnOnce() -> Result<Finished, StoreError> + Send + 'static,
     ) {
-        self.actions.push_back(Action::Compute(Job::new(lane, work)));
+        self.actions.push_back(Action::Compute(Job::new(lane, self.watch.losses, work)));
     }
 
     /// Gossip that is not at fault goes further, or not.

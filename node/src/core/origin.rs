@@ -34,9 +34,11 @@ impl Origin {
             return if same { Ok(held) } else { Err(CoreError::OtherLog { held }) };
         }
         // Only now is a key made: one that is missing later was erased, and must stay so.
+        let has_key = machine.secrets.key()?.is_some();
         let mut seed = || host::seed_or_new(&mut *machine.secrets, KEY_NAME, &mut *machine.rng);
         let (log, mut changes) = match self {
             Self::Resume => return Err(CoreError::NoLog),
+            Self::Join(log) if has_key => (*log, Vec::new()),
             Self::Join(log) => seed().map(|_| (*log, Vec::new()))?,
             Self::Create { name } => {
                 let profile = Profile::named(name).map_err(CoreError::LongName)?;

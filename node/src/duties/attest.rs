@@ -22,6 +22,7 @@ use self::envelope::{Envelope, Say};
 use self::leading::Leading;
 use super::outbox::{Outbox, Task};
 use super::{Effect, Host, Seen, keys};
+use crate::host::unsigned;
 
 /// The wait between one instance's first try and the next instance's, in milliseconds.
 const TURN_MS: u64 = 1_500;
@@ -173,7 +174,8 @@ impl Attester {
         while let Some(envelope) = queue.pop_front() {
             let leads = matches!(envelope.say, Say::Request | Say::Package(_));
             if envelope.from == due.own && (leads || envelope.coordinator != due.own) {
-                let signature = seen.key.sign(&envelope.digest(seen.tip.log));
+                let signature =
+                    seen.key.try_sign(&envelope.digest(seen.tip.log)).map_err(unsigned)?;
                 host.effects.push(Effect::Gossip(encode(&(&envelope, signature))));
             }
             let answer = if leads {

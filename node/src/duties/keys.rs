@@ -17,10 +17,7 @@ use electt_wire::{Fingerprint, StationId};
 
 use super::outbox::{Outbox, Task};
 use super::{Host, Seen};
-use crate::host::{self, KEY_NAME, NETWORK_KEY_NAME, Secrets};
-
-/// The fingerprint of the election that the secrets belong to, from the seal on.
-const SEAL_NAME: &str = "seal";
+use crate::host::{self, KEY_NAME, NETWORK_KEY_NAME, Presence, SEAL_NAME, Secrets};
 
 fn label(group: GroupId) -> String {
     match group {
@@ -92,8 +89,12 @@ pub(super) fn is_own_election(
     Ok(*pinned == found)
 }
 
+pub(crate) fn share_name(group: &Group) -> String {
+    name("share", group)
+}
+
 pub(crate) fn share(secrets: &dyn Secrets, group: &Group) -> Result<Option<KeyShare>, StoreError> {
-    read(secrets, &name("share", group), KeyShare::from_bytes)
+    read(secrets, &share_name(group), KeyShare::from_bytes)
 }
 
 /// Tries them all: one secret that will not go must not keep the others.
@@ -106,11 +107,13 @@ fn erase_each(host: &mut Host, names: impl Iterator<Item = String>) -> Result<()
 pub(super) fn erase(host: &mut Host, group: GroupId) -> bool {
     let names = held(host.secrets, group);
     let erased = names.and_then(|names| erase_each(host, names.into_iter().map(|(name, _)| name)));
-    erased
-        .inspect_err(
-            |error| tracing::error!(%error, "cannot erase a share; it counts as compromised"),
-        )
-        .is_ok()
+    // Without its token the node cannot sign a notice either, and it tries again when that is back.
+    if let Err(error) = &erased
+        && !matches!(host.secrets.presence(), Presence::Missing(_))
+    {
+        tracing::error!(%error, "cannot erase a share; it counts as compromised");
+    }
+    erased.is_ok()
 }
 
 /// The signing key goes last: while it is there, a restart comes back here.
@@ -183,7 +186,7 @@ fn step(
                 let Some(seed) = ceremony_seed(host, &seed_name)? else { return Ok(None) };
                 match made(ceremony::receive(&seen.state, log, group, seen.id, &seed))? {
                     Some(Dealt::Share(share)) => {
-                        host.secrets.put(&name("share", group), &*share.to_bytes())?
+                        host.secrets.put(&share_name(group), &*share.to_bytes())?
                     }
                     Some(Dealt::Complaint(complaint)) => return Ok(Some(*complaint)),
                     None => return Ok(None),

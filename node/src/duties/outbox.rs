@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 
+use electt_client::ClientError;
 use electt_crypto::Hash;
 use electt_election::StoreError;
 use electt_wire::body::{Attempt, Body, Subject, Work};
@@ -25,6 +26,8 @@ pub(super) enum Task {
     SoftwareTeller,
     Opening,
     Batch(u32),
+    Dismiss(EntityId),
+    Account,
     VotingFinished(Option<StationId>),
     Verdict,
     /// By the hash of its start, and the part; no part is the start itself.
@@ -111,8 +114,9 @@ impl Outbox {
 pub(super) fn sign(seen: &Seen, body: &Body) -> Result<Message, StoreError> {
     let mut nonce: u64 = 0;
     loop {
-        let message = Message::sign(seen.tip.log, &seen.key, nonce, body).map_err(|error| {
-            StoreError(format!("this node's {} is too large: {error}", body.name()))
+        let message = Message::sign_by(seen.tip.log, &*seen.key, nonce, body);
+        let message = message.map_err(|error: ClientError| {
+            StoreError(format!("cannot sign this node's {}: {error}", body.name()))
         })?;
         if seen.state.placement(message.digest(seen.tip.log))?.is_none() {
             return Ok(message);

@@ -11,6 +11,7 @@ use electt_wire::body::grant_digest;
 use electt_wire::{EntityId, Reason, Time};
 
 use super::{Caller, Finished, Host, Job, Seen, keys, lookups};
+use crate::host::token_missing;
 
 /// The checks that need neither the provider's keys nor a secret.
 pub fn permit_sign_on(
@@ -92,7 +93,7 @@ pub(super) fn begin(
                 let identity = service.identity_key(subject.as_str(), reply_seed, answers);
                 let identity = identity.ok_or_else(|| ApiError::new("BadAnswers", why, false))?;
                 let digest = grant_digest(service.fingerprint, &identity.public(), *sheet);
-                reply.grant = Some(Encoded(key.sign(&digest)));
+                reply.grant = Some(Encoded(key.try_sign(&digest).map_err(|_| token_missing())?));
             }
         }
         Ok(reply)

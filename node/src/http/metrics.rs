@@ -137,6 +137,8 @@ impl Page {
         self.count("peers", "Peers that are connected.", network.peers);
         self.count("sync_lag_blocks", "How many more blocks some peer says it has.", health.lag);
         self.count("key_present", "1 while the node has its own key.", health.key.is_some());
+        let help = "1 while the node's key is on a hardware token that it cannot use.";
+        self.count("token_missing", help, health.token_missing);
         let help = "How far the newest proposal's time was ahead of this node's clock.";
         self.gauge("clock_skew_seconds", help, health.skew_ms as f64 / 1000.0);
 

@@ -18,9 +18,11 @@ async fn checkup(api: Shared) -> Result<Json<Checkup>, Failure> {
     if api.link.orders.is_closed() {
         return Err(Failure::stopped());
     }
-    let vault = api.link.vault.clone();
+    let link = api.link.clone();
     // What it finds wrong is reported, and does not stop the node.
-    let checkup = api.read(move |view| Ok(Checkup::read(view, &vault))).await?;
+    let checkup = api
+        .read(move |view| Ok(Checkup::of_running(view, &link.vault, link.keyring.as_ref())))
+        .await?;
     Ok(Json(Checkup {
         peers: Some(api.link.network.stats().peers),
         tls_trouble: api.https.as_ref().and_then(|https| https.trouble()),

@@ -35,6 +35,8 @@ pub enum NodeError {
         "cannot serve HTTP on {address}: {cause}; choose an address and port that this machine allows"
     )]
     Http { address: SocketAddr, cause: io::Error },
+    #[error("the key of {home:?} is on a hardware token; start it with `electt run`")]
+    NeedsToken { home: std::path::PathBuf },
     #[error("cannot start the node's threads: {cause}; check this machine's limits")]
     Threads { cause: String },
     #[error(

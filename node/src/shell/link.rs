@@ -2,7 +2,7 @@
 
 use electt_client::api::ApiError;
 use electt_p2p::Network;
-use electt_storage::Vault;
+use electt_storage::{Keyring, Vault};
 use electt_wire::LogId;
 use prometheus::Histogram;
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot, watch};
@@ -17,6 +17,8 @@ pub struct Link {
     pub disk: DiskStore,
     /// For reading only.
     pub vault: Vault,
+    /// For reading only; if the node's key is on a token.
+    pub keyring: Option<Keyring>,
     pub network: Network,
     pub orders: mpsc::Sender<Order>,
     /// Stops the node with this error.

@@ -14,7 +14,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use electt_crypto::system_rng;
 use electt_p2p::Network;
-use electt_storage::{Home, StorageError, Store, Vault};
+use electt_storage::{Home, Keyring, StorageError, Store, TokenFile, Vault};
 use electt_wire::Time;
 use tokio::net::TcpListener;
 use tokio::sync::{mpsc, oneshot, watch};
@@ -27,11 +27,12 @@ pub use self::ready::Ready;
 use crate::core::{Core, CoreError, Machine, Origin};
 use crate::disk::DiskStore;
 use crate::duties::DutyConfig;
-use crate::host::{self, NETWORK_KEY_NAME};
+use crate::host::{self, NETWORK_KEY_NAME, Secrets};
 use crate::http::{self, ApiConfig, Https, Listeners, Server, Tls};
 use crate::limits::{
     ALERT_TIME, MAX_CALLS, MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES,
 };
+use crate::token::TokenSecrets;
 
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -85,9 +86,17 @@ impl Node {
     /// Returns once the node is listening. It runs on the current tokio runtime, and on threads
     /// of its own.
     pub async fn start(config: Config) -> Result<Self, NodeError> {
+        Self::start_with(config, None).await
+    }
+
+    /// `keyring` is that of the home's token, if it has one. The token itself may come later.
+    pub async fn start_with(config: Config, keyring: Option<Keyring>) -> Result<Self, NodeError> {
         let Config { home, origin, listen, peers, http, api, duties } = config;
         let (listen, mut peers) = (peers::parse(&listen)?, peers::parse(&peers)?);
         let home = open_home(&home, &origin)?;
+        if keyring.is_none() && TokenFile::load(home.path(), TokenFile::OWN)?.is_some() {
+            return Err(NodeError::NeedsToken { home: home.path().to_owned() });
+        }
         let tls = Https::new(&api.tls, &home)?;
         let (public, http) = bind(http).await?;
         let http = match &api.tls {
@@ -101,14 +110,15 @@ impl Node {
         };
         let metrics = metrics.map(|address| format!("http://{address}"));
 
-        let opened = home.clone();
+        let (opened, token) = (home.clone(), keyring.clone());
         let (core, disk, vault, seed) = blocking(move || {
             let (disk, mut vault) = (DiskStore::new(Store::open(&opened)?), Vault::open(&opened)?);
-            let machine = Machine {
-                disk: Box::new(disk.clone()),
-                secrets: Box::new(vault.clone()),
-                rng: Box::new(system_rng()),
+            let secrets: Box<dyn Secrets + Send> = match token {
+                Some(keyring) => Box::new(TokenSecrets::new(&opened, vault.clone(), keyring)),
+                None => Box::new(vault.clone()),
             };
+            let machine =
+                Machine { disk: Box::new(disk.clone()), secrets, rng: Box::new(system_rng()) };
             let core = Core::start(now(), machine, &origin, &duties)?;
             let seed = host::seed_or_new(&mut vault, NETWORK_KEY_NAME, &mut system_rng())?;
             Ok((core, disk, vault, seed))
@@ -138,6 +148,7 @@ impl Node {
             log: core.log(),
             disk,
             vault,
+            keyring,
             network,
             orders: orders.0,
             failures: failures.0,

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
+use electt_crypto::{Hash, PublicKey, Seed, SignError, Signature, Signer, SigningKey};
 use electt_election::StoreError;
-use electt_node::host::{Disk, Secrets, View};
+use electt_node::host::{Disk, KEY_NAME, Presence, Secrets, View};
 use electt_storage::{Change, Entry, Table};
 use zeroize::Zeroizing;
 
@@ -77,6 +78,46 @@ pub struct FakeVault {
     pub history: Arc<Mutex<History>>,
     /// It fails to erase the secrets whose names begin with one of these.
     pub stuck: Arc<Mutex<Vec<&'static str>>>,
+    pub token: FakeToken,
+}
+
+/// Until it is first plugged in, its vault needs no token.
+#[derive(Clone, Debug, Default)]
+pub struct FakeToken(Arc<Mutex<Option<Plug>>>);
+
+#[derive(Debug)]
+struct Plug {
+    calls_left: usize,
+    failed: bool,
+}
+
+impl FakeToken {
+    /// It is taken out in the middle of the call after so many.
+    pub fn lasts(&self, calls: usize) {
+        let mut plug = self.0.lock().unwrap();
+        plug.get_or_insert(Plug { calls_left: 0, failed: false }).calls_left = calls;
+    }
+
+    fn call(&self) -> Result<(), StoreError> {
+        let mut plug = self.0.lock().unwrap();
+        let Some(plug) = plug.as_mut() else { return Ok(()) };
+        plug.failed |= plug.calls_left == 0;
+        plug.calls_left = plug.calls_left.saturating_sub(1);
+        if plug.failed { Err(StoreError("the token is missing".into())) } else { Ok(()) }
+    }
+}
+
+#[derive(Debug)]
+struct FakeKey(SigningKey, FakeToken);
+
+impl Signer for FakeKey {
+    fn public(&self) -> PublicKey {
+        self.0.public()
+    }
+
+    fn try_sign(&self, digest: &Hash) -> Result<Signature, SignError> {
+        self.1.call().map(|()| self.0.sign(digest)).map_err(|error| SignError(error.0))
+    }
 }
 
 pub type History = Vec<(String, Vec<u8>)>;
@@ -95,16 +136,19 @@ impl FakeVault {
 
 impl Secrets for FakeVault {
     fn get(&self, name: &str) -> Result<Option<Zeroizing<Vec<u8>>>, StoreError> {
+        self.token.call()?;
         Ok(self.secrets.lock().unwrap().get(name).cloned().map(Zeroizing::new))
     }
 
     fn put(&mut self, name: &str, secret: &[u8]) -> Result<(), StoreError> {
+        self.token.call()?;
         self.history.lock().unwrap().push((name.to_owned(), secret.to_vec()));
         self.secrets.lock().unwrap().insert(name.to_owned(), secret.to_vec());
         Ok(())
     }
 
     fn erase(&mut self, name: &str) -> Result<(), StoreError> {
+        self.token.call()?;
         if self.stuck.lock().unwrap().iter().any(|prefix| name.starts_with(prefix)) {
             return Err(StoreError(format!("cannot erase {name}")));
         }
@@ -113,6 +157,27 @@ impl Secrets for FakeVault {
     }
 
     fn names(&self) -> Result<Vec<String>, StoreError> {
+        self.token.call()?;
         Ok(self.secrets.lock().unwrap().keys().cloned().collect())
+    }
+
+    fn key(&self) -> Result<Option<Arc<dyn Signer>>, StoreError> {
+        let seed = self.contents().get(KEY_NAME).and_then(|bytes| Seed::from_bytes(bytes));
+        Ok(seed
+            .map(|seed| Arc::new(FakeKey(SigningKey::from_seed(&seed), self.token.clone())) as _))
+    }
+
+    fn presence(&self) -> Presence {
+        match &*self.token.0.lock().unwrap() {
+            None => Presence::Unneeded,
+            Some(Plug { failed: true, .. }) => Presence::Missing("the token is missing".into()),
+            Some(_) => Presence::Present,
+        }
+    }
+
+    fn look_for_token(&mut self) {
+        if let Some(plug) = &mut *self.token.0.lock().unwrap() {
+            plug.failed = plug.calls_left == 0;
+        }
     }
 }

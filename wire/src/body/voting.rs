@@ -2,7 +2,7 @@
 
 use bincode::{Decode, Encode};
 use electt_crypto::sheet::{Cipher, Proof};
-use electt_crypto::{Hash, Hasher, List, PublicKey, Signature, SigningKey};
+use electt_crypto::{Hash, Hasher, List, PublicKey, SignError, Signature, Signer, SigningKey};
 
 use crate::limits::{MAX_BATCH_ITEMS, MAX_CONSTITUENCY_PROVIDERS, MAX_INSTANCES, MAX_LINES};
 use crate::{
@@ -197,13 +197,14 @@ pub struct Receipt {
 impl Receipt {
     pub fn sign(
         fingerprint: Fingerprint,
-        instance: &SigningKey,
+        instance: &dyn Signer,
         vote: &Vote,
         sheet_key: PublicKey,
-    ) -> Self {
+    ) -> Result<Self, SignError> {
         let (sheet, vote) = (vote.token.casting.sheet, hash_bytes(vote));
-        let signature = instance.sign(&digest("receipt", fingerprint, &(vote, sheet, sheet_key)));
-        Self { vote, sheet, sheet_key, instance: instance.public(), signature }
+        let signature =
+            instance.try_sign(&digest("receipt", fingerprint, &(vote, sheet, sheet_key)))?;
+        Ok(Self { vote, sheet, sheet_key, instance: instance.public(), signature })
     }
 
     /// Whether `instance` signed this. Whether that key is a station's is for the log to say.

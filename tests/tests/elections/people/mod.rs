@@ -1,7 +1,7 @@
 //! Elections held with the commands by role, by people who share no folder.
 
 mod guides;
-mod person;
+pub mod person;
 mod shareholders;
 mod union;
-mod world;
+pub mod world;

@@ -7,6 +7,7 @@ use std::process::{Child, Command, Output, Stdio};
 use std::{env, thread};
 
 use electt_signon::testing::log_in;
+use electt_storage::testing::CONFIG_VARIABLE;
 use serde_json::Value;
 
 use crate::support::{PROGRAM, block_on, json, succeeds};
@@ -46,6 +47,7 @@ impl Person {
     pub fn command(&self, program: &str) -> Command {
         let mut command = Command::new(program);
         command.env_clear().envs(env::var_os("TMPDIR").map(|folder| ("TMPDIR", folder)));
+        command.env(CONFIG_VARIABLE, self.folder.join("softhsm2.conf"));
         command.current_dir(&self.folder).stdin(Stdio::null());
         command
     }

@@ -21,6 +21,14 @@ pub struct Server {
 }
 
 impl Server {
+    /// Its log is the file `log` in the operator's folder.
+    fn start(operator: &Person, port: u16) -> Self {
+        let mut run =
+            operator.electt("run --home electt-home --batch-delay-ms 500 --stop-with-stdin");
+        let process = Running::server(run.stdin(Stdio::piped()), &operator.folder.join("log"));
+        Self { process, port }
+    }
+
     pub fn url(&self) -> String {
         format!("http://127.0.0.1:{}", self.port)
     }
@@ -84,6 +92,11 @@ impl World {
 
     /// Invites, starts and admits [`SERVERS`].
     pub fn admit_servers(&mut self, organiser: &Person) {
+        self.admit_servers_with(organiser, |_| String::new());
+    }
+
+    /// `options` gives more for each server's `join`, each after a space.
+    pub fn admit_servers_with(&mut self, organiser: &Person, options: impl Fn(&str) -> String) {
         let [invited, again] = organiser.twice("invite");
         assert_eq!(invited["invitations"], again["invitations"]);
         let mut admit = "admit".to_owned();
@@ -92,18 +105,24 @@ impl World {
             let (operator, port) = (self.person(&handle), free_port());
             let joined = operator.run(&format!(
                 "join {} --host 127.0.0.1 --http 127.0.0.1:{port} --metrics 127.0.0.1:0 \
-                 --listen /ip4/127.0.0.1/tcp/{}",
+                 --listen /ip4/127.0.0.1/tcp/{}{}",
                 invitation(&invited, &handle),
-                free_port()
+                free_port(),
+                options(name)
             ));
             admit.extend([" ", text(&joined["reply"])]);
-            let mut run =
-                operator.electt("run --home electt-home --batch-delay-ms 500 --stop-with-stdin");
-            let process = Running::server(run.stdin(Stdio::piped()), &operator.folder.join("log"));
-            self.servers.push(Server { process, port });
+            self.servers.push(Server::start(&operator, port));
         }
         let admitted = organiser.twice(&admit).map(|done| list(&done["admitted"]).len());
         assert_eq!(admitted, [SERVERS.len(), 0]);
+    }
+
+    /// Kills a server, lets something happen without it, and starts it again.
+    pub fn restart(&mut self, server: usize, operator: &Person, meanwhile: impl FnOnce(&Self)) {
+        let Server { process, port } = self.servers.remove(server);
+        drop(process);
+        meanwhile(self);
+        self.servers.insert(server, Server::start(operator, port));
     }
 
     /// What `electt status` tells a stranger.
