@@ -92,8 +92,8 @@ pub enum Command {
     #[command(flatten)]
     Station(crate::station::Command),
     /// Check voters' documents, and register votes on paper or by post, mail and SMS
-    #[command(subcommand, after_help = crate::teller::EXAMPLES)]
-    Teller(crate::teller::Command),
+    #[command(after_help = crate::teller::EXAMPLES)]
+    Teller(crate::teller::Teller),
     /// Hold elections among real nodes on this machine
     #[command(subcommand, after_help = TESTNET_EXAMPLES)]
     Testnet(Testnet),

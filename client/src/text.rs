@@ -152,7 +152,9 @@ impl TextVote {
                 stray |= names_boxes(words);
                 continue;
             };
-            stray |= find(words, "boxes").is_some_and(|first| names_boxes(&words[first + 1..]));
+            let after_sheet = &words[find(words, "sheet").unwrap_or(0)..];
+            stray |=
+                find(after_sheet, "boxes").is_some_and(|at| names_boxes(&after_sheet[at + 1..]));
             match votes.iter().find(|earlier| earlier.is_for_sheet_of(&vote)) {
                 Some(earlier) => stray |= !earlier.says_the_same(&vote),
                 None => votes.push(vote),
