@@ -17,7 +17,7 @@ use bincode::{Decode, Encode};
 use electt_crypto::identity::Answer;
 use electt_crypto::{PublicKey, Signature};
 use electt_election::state::Phase;
-use electt_wire::body::{Receipt, Sheet, Vote};
+use electt_wire::body::{Receipt, Sheet, Token, Vote};
 use electt_wire::{
     BlockId, ConstituencyId, Digest, EntityId, Fingerprint, LogId, MessageId, OutcomeProof, Reason,
     SheetId, Time, VoterId, decode, encode, printable,
@@ -180,8 +180,8 @@ pub struct FoundVoter {
 /// What a station instance takes. A teller's signature is that of a `Register` of this one entry.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub enum Submission {
-    /// With its sheet, unless that is on the log. With no teller, the station's software teller
-    /// registers it; that takes only votes whose marks the voter signed.
+    /// With its sheet, unless that is on the log or lodged with the station. With no teller, the
+    /// station's software teller registers it; that takes only votes whose marks the voter signed.
     Vote {
         sheet: Option<Box<Sheet>>,
         vote: Box<Vote>,
@@ -192,13 +192,24 @@ pub enum Submission {
         teller: EntityId,
         signature: Signature,
     },
+    /// A printed sheet whose only fault is its marks. It leaves the voter's vote unused.
+    Rejected {
+        vote: Box<Vote>,
+        teller: EntityId,
+        signature: Signature,
+    },
+    /// A paper token that names its issuer. The station keeps it, so that any teller there can
+    /// register from the marking part alone. A voter's second token spoils the first one's sheet.
+    Issued {
+        token: Box<Token>,
+    },
 }
 
 /// The submission is on the station's disk.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Received {
-    /// A vote's; a revocation has none.
+    /// Only a vote has one.
     pub receipt: Option<Encoded<Receipt>>,
 }
 
@@ -218,9 +229,13 @@ pub struct Tracked {
     /// `None` while the sheet is unused.
     #[cfg_attr(feature = "schema", schemars(with = "Option<schema::Hex>"))]
     pub voter: Option<VoterId>,
+    /// The position and the count of each of its vote's public marks.
+    pub marks: Option<Vec<(u16, u32)>>,
+    /// The name of the reason why its paper was rejected.
+    pub rejected: Option<String>,
     /// Whether its sheet key confirmed it, or revoked it.
     pub confirmed: Option<bool>,
-    /// Why the log shows that its vote does not count.
+    /// Why the log shows that its vote does not count, by its key in reports.
     pub void: Option<String>,
     /// The pile and row at which its vote entered the tally.
     pub entry: Option<(u32, u32)>,

@@ -46,33 +46,49 @@ impl VotingLink {
     }
 }
 
-/// Also reads a link that a mail program has wrapped, bracketed or ended with a full stop.
+/// A link to one of a node's pages. A mail program may have wrapped it, bracketed it or ended it
+/// with a full stop.
+pub(crate) struct PageLink {
+    pub node: String,
+    fields: Zeroizing<String>,
+}
+
+impl PageLink {
+    pub fn read(text: &str, page: &str) -> Option<Self> {
+        if text.len() > MAX_LINK_BYTES {
+            return None;
+        }
+        let mut joined = Zeroizing::new(String::with_capacity(text.len()));
+        joined.extend(text.chars().filter(|c| !c.is_whitespace() && !"<>\"'".contains(*c)));
+        let (address, fields) = joined.split_once('#')?;
+        let node = address.trim_end_matches('/').strip_suffix(page).filter(|node| {
+            let host = node.strip_prefix("https://").or(node.strip_prefix("http://"));
+            host.is_some_and(|host| !host.is_empty() && !host.contains(char::is_control))
+        })?;
+        let fields = Zeroizing::new(fields.trim_end_matches(['.', ',', ')']).to_owned());
+        Some(Self { node: node.to_owned(), fields })
+    }
+
+    /// The value after `name`, such as `f=`, if that is given just once.
+    pub fn field(&self, name: &str) -> Option<&str> {
+        let fields = self.fields.split('&');
+        let mut values = fields.filter_map(|f| f.trim_start_matches("amp;").strip_prefix(name));
+        values.next().filter(|_| values.next().is_none())
+    }
+}
+
 impl FromStr for VotingLink {
     type Err = LinkError;
 
     fn from_str(text: &str) -> Result<Self, LinkError> {
-        if text.len() > MAX_LINK_BYTES {
-            return Err(LinkError::NotALink);
-        }
-        let mut joined = Zeroizing::new(String::with_capacity(text.len()));
-        joined.extend(text.chars().filter(|c| !c.is_whitespace() && !"<>\"'".contains(*c)));
-        let (address, fields) = joined.split_once('#').ok_or(LinkError::NotALink)?;
-        let node = address.trim_end_matches('/').strip_suffix("/vote").filter(|node| {
-            let host = node.strip_prefix("https://").or(node.strip_prefix("http://"));
-            host.is_some_and(|host| !host.is_empty() && !host.contains(char::is_control))
-        });
-        let field = |name: &str| {
-            let fields = fields.trim_end_matches(['.', ',', ')']).split('&');
-            let mut values = fields.filter_map(|f| f.trim_start_matches("amp;").strip_prefix(name));
-            values.next().filter(|_| values.next().is_none())
-        };
-        let fingerprint = field("f=").and_then(|text| text.parse().ok());
-        let log = field("l=").and_then(|text| text.parse().ok());
+        let link = PageLink::read(text, "/vote").ok_or(LinkError::NotALink)?;
+        let fingerprint = link.field("f=").and_then(|text| text.parse().ok());
+        let log = link.field("l=").and_then(|text| text.parse().ok());
         Ok(Self {
-            node: node.ok_or(LinkError::NotALink)?.to_owned(),
             fingerprint: fingerprint.ok_or(LinkError::Damaged("fingerprint"))?,
             log: log.ok_or(LinkError::Damaged("log ID"))?,
-            code: field("c=").map(str::parse).transpose()?,
+            code: link.field("c=").map(str::parse).transpose()?,
+            node: link.node,
         })
     }
 }

@@ -1,15 +1,82 @@
 //! What a station's staff do.
 
+mod access;
+mod args;
+mod bundle;
+mod error;
+mod import;
+mod status;
+mod tellers;
+
+use electt_client::staff::{Order, StaffLink, Stage};
+use electt_storage::{Home, Vault};
+use serde_json::{Value, json};
+
+pub use self::access::Staff;
+pub use self::args::Command;
+use self::args::{At, Close, Station};
+pub use self::error::StationError;
+use crate::args::Output;
 use crate::error::Error;
+use crate::session::{self, show_time};
+use crate::terminal;
 
-pub const EXAMPLES: &str = "Examples:\n  electt station";
+pub fn run(command: Command) -> Result<(), Error> {
+    session::block_on(async {
+        match command {
+            Command::Station(Station::Link { withdraw: false, at }) => link(&at),
+            Command::Station(Station::Link { withdraw: true, at }) => withdraw(&at),
+            Command::Station(Station::Status(at)) => {
+                let (link, node) = at.staff.connect()?;
+                status::print(&node.station(&link, Order::Status).await?, &at.output)
+            }
+            Command::Station(Station::AddTeller { name, at }) => tellers::add(&at, &name).await,
+            Command::Station(Station::RevokeTeller { name, yes, at }) => {
+                tellers::revoke(&at, &name, yes).await
+            }
+            Command::Station(Station::Bundle { out, at }) => bundle::write(&at, &out).await,
+            Command::Close(args) => close(&args).await,
+            Command::Import(args) => import::run(&args).await,
+        }
+    })
+}
 
-#[derive(Debug, clap::Subcommand)]
-pub enum Command {}
+fn answer(output: &Output, json: &Value, text: &str) -> Result<(), Error> {
+    if output.json { terminal::print_json(json) } else { terminal::print(&format!("{text}\n")) }
+}
 
-#[derive(Debug, thiserror::Error)]
-pub enum StationError {}
+fn link(at: &At) -> Result<(), Error> {
+    let link = at.staff.link()?.reveal();
+    terminal::say(
+        "Keep this link secret. Whoever has it can act as a teller, and close the station.",
+    );
+    answer(&at.output, &json!({ "link": *link }), &link)
+}
 
-pub fn run(_: Command) -> Result<(), Error> {
-    Ok(())
+fn withdraw(at: &At) -> Result<(), Error> {
+    Vault::open(&Home::open(&at.staff.home)?)?.erase(StaffLink::SECRET_NAME)?;
+    let text = "The link is withdrawn. Start the server, and run `electt station link` for the new \
+                one.\nThe old link's holder can still act as its tellers: revoke them, and add them \
+                again.";
+    answer(&at.output, &json!({ "withdrawn": true }), text)
+}
+
+async fn close(Close { yes, at }: &Close) -> Result<(), Error> {
+    let (link, node) = at.staff.connect()?;
+    let before = node.station(&link, Order::Status).await?;
+    if !matches!(before.stage, Stage::Closed | Stage::Finished) {
+        if before.clock < before.closes {
+            terminal::say(format_args!(
+                "warning: it is {} by the station's clock, and it should stay open until {}",
+                show_time(before.clock, None),
+                show_time(before.closes, None)
+            ));
+        }
+        let question = format!(
+            "Close {}? It will take no more votes, and cannot be opened again.",
+            before.name
+        );
+        session::confirm(&question, *yes)?;
+    }
+    status::print(&node.station(&link, Order::Close).await?, &at.output)
 }

@@ -9,7 +9,7 @@ use electt_p2p::{PeerId, Topic};
 use electt_wire::{NeighbourVote, Time};
 
 use super::job::Finished;
-use super::{Action, Caller, Core, CoreError, GossipId, Lane, Reply};
+use super::{Action, Call, Caller, Core, CoreError, GossipId, Lane, Reply};
 use crate::duties::{Duties, Effect, Heard, Host};
 use crate::limits::{DUTY_GAP_MS, MAX_RELAYED, RELAY_GAP_MS};
 
@@ -35,8 +35,8 @@ impl Roster {
         self.woken = true;
     }
 
-    pub fn submit(&mut self, caller: Caller, submission: Submission) {
-        self.submissions.push((caller, submission));
+    fn read_clock(&mut self, now: Time) {
+        self.woken |= self.duties.read_clock(now);
     }
 
     pub fn witness(&mut self, votes: [NeighbourVote; 2]) {
@@ -54,14 +54,54 @@ impl Core {
 
     /// Whether the store is known to show the past, in which a revoked teller is still trusted and
     /// a voter has not yet voted.
-    pub(super) fn is_behind(&self) -> bool {
+    fn is_behind(&self) -> bool {
         self.catching_up().is_some()
             || (self.chain.seal.is_none() && self.roster.duties.has_seen_seal())
     }
 
-    pub(super) fn put_off(&mut self, caller: Caller) {
-        let why = "this node is catching up with the log; try again shortly, or ask another";
-        self.actions.push_back(Action::Reply(caller, Err(ApiError::new("Busy", why, true))));
+    /// A station that went on while it was cut off must not stop because its link is back.
+    fn must_wait(&self, call: &Call) -> bool {
+        let for_the_station = match call {
+            Call::Submit(_) | Call::Staff(_) | Call::Desk(_) | Call::Teller(_) => true,
+            Call::LookUp(request) => request.query.source.station.is_some(),
+            Call::Post(_) | Call::SignOn(..) => false,
+        };
+        self.is_behind() && !(for_the_station && self.roster.duties.is_in_service())
+    }
+
+    pub(super) fn take_call(&mut self, caller: Caller, call: Call) -> Result<(), CoreError> {
+        match call {
+            Call::Post(message) => self.post(Some(caller), message),
+            _ if self.must_wait(&call) => {
+                let why =
+                    "this node is catching up with the log; try again shortly, or ask another";
+                self.reply(caller, Err(ApiError::new("Busy", why, true)));
+            }
+            Call::Submit(submission) => self.roster.submissions.push((caller, submission)),
+            Call::LookUp(request) => {
+                self.with_duties(|duties, host| duties.look_up(host, caller, request))?;
+            }
+            Call::SignOn(request, keys) => {
+                self.with_duties(|duties, host| duties.sign_on(host, caller, *request, keys))?;
+            }
+            Call::Staff(request) => {
+                self.with_duties(|duties, host| duties.obey(host, caller, request))?;
+                self.roster.wake();
+            }
+            Call::Desk(request) => {
+                let answer = self.with_duties(|duties, host| duties.answer(host, &request))?;
+                self.reply(caller, answer.map(Reply::Desk));
+            }
+            Call::Teller(key) => {
+                let answer = self.with_duties(|duties, host| duties.teller(host, key))?;
+                self.reply(caller, answer.map(Reply::Teller));
+            }
+        }
+        Ok(())
+    }
+
+    fn reply(&mut self, caller: Caller, answer: Result<Reply, ApiError>) {
+        self.actions.push_back(Action::Reply(caller, answer));
     }
 
     /// The effects of a call that fails are dropped: they may rest on a write that did not happen.
@@ -69,9 +109,11 @@ impl Core {
         &mut self,
         call: impl FnOnce(&mut Duties, &mut Host) -> Result<R, StoreError>,
     ) -> Result<R, CoreError> {
+        self.roster.read_clock(self.clock.wall);
         let (machine, mut effects) = (&mut self.machine, Vec::new());
         let mut host = Host {
             now: self.clock.wall,
+            peers: self.sync.peers(),
             disk: &mut *machine.disk,
             secrets: &mut *machine.secrets,
             rng: &mut *machine.rng,
@@ -87,15 +129,10 @@ impl Core {
             Effect::Post(message) => self.post(None, message),
             Effect::Gossip(bytes) => self.actions.push_back(Action::Publish(Topic::Signing, bytes)),
             Effect::Compute(job) => self.compute(Lane::Duty, || job.run().map(Finished::Duty)),
-            Effect::Received(caller, answer) => {
-                self.actions.push_back(Action::Reply(caller, answer.map(Reply::Received)));
-            }
-            Effect::SignedOn(caller, reply) => {
-                self.actions.push_back(Action::Reply(caller, reply.map(Reply::SignedOn)));
-            }
-            Effect::LookedUp(caller, answer) => {
-                self.actions.push_back(Action::Reply(caller, answer.map(Reply::LookedUp)));
-            }
+            Effect::Received(caller, answer) => self.reply(caller, answer.map(Reply::Received)),
+            Effect::SignedOn(caller, answer) => self.reply(caller, answer.map(Reply::SignedOn)),
+            Effect::LookedUp(caller, answer) => self.reply(caller, answer.map(Reply::LookedUp)),
+            Effect::Obeyed(caller, answer) => self.reply(caller, answer.map(Reply::Staff)),
             Effect::KeyErased => {
                 tracing::info!("erased this node's key; it goes on as a witness");
                 self.key = None;
@@ -104,6 +141,7 @@ impl Core {
     }
 
     pub(super) fn advance_duties(&mut self) -> Result<(), CoreError> {
+        self.roster.read_clock(self.clock.wall);
         if self.duty_deadline().is_some_and(|due| due <= self.clock.wall) {
             (self.roster.woken, self.roster.ticked) = (false, self.clock.steady);
             self.with_duties(Duties::tick)?;

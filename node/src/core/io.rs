@@ -3,6 +3,7 @@
 use electt_client::api::{ApiError, LookedUp, SignedOn, Submission};
 use electt_client::lookup::LookupRequest;
 use electt_client::signon::SignOnRequest;
+use electt_client::staff::{DeskAnswer, DeskRequest, StaffAnswer, StaffRequest, TellerStatus};
 use electt_consensus::{Amount, RecordError};
 use electt_crypto::{PublicKey, TooLong};
 use electt_election::{Invalid, StoreError};
@@ -45,13 +46,16 @@ pub enum Input {
     Done(Done),
 }
 
-/// A client's request that changes something.
+/// A client's request that the store alone cannot answer.
 pub enum Call {
     Post(Message),
     Submit(Submission),
     LookUp(LookupRequest),
     /// With the keys of the issuer that the log names for the request's provider.
     SignOn(Box<SignOnRequest>, Jwks),
+    Staff(StaffRequest),
+    Desk(DeskRequest),
+    Teller(PublicKey),
 }
 
 /// The answer to the [`Call`] in the same place.
@@ -62,6 +66,9 @@ pub enum Reply {
     Received(Option<Receipt>),
     LookedUp(LookedUp),
     SignedOn(SignedOn),
+    Staff(StaffAnswer),
+    Desk(DeskAnswer),
+    Teller(TellerStatus),
 }
 
 /// What a core asks of its host. Whatever an action relies on is on disk before it is queued.
@@ -88,6 +95,8 @@ pub enum Action {
 pub struct Health {
     /// The node's own key, until that is erased.
     pub key: Option<PublicKey>,
+    /// The key is on a token that cannot be used now.
+    pub token_missing: bool,
     pub round: u32,
     pub owned: Amount,
     pub hearsay: Amount,

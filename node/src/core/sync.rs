@@ -38,6 +38,10 @@ pub(super) struct Sync {
 }
 
 impl Sync {
+    pub fn peers(&self) -> usize {
+        self.line.len()
+    }
+
     pub fn part(&mut self, peer: PeerId) {
         self.line.retain(|other| *other != peer);
         self.fetcher.remove(peer);

@@ -4,85 +4,78 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use electt_client::api::Submission;
 use electt_crypto::{Hash, List, SigningKey, TooLong};
 use electt_election::StoreError;
 use electt_wire::body::{Batch, Body, Register, Sheet, Vote};
 use electt_wire::limits::{MAX_BATCH_ITEMS, MAX_BODY_BYTES};
 use electt_wire::{SheetId, VoterId};
 
-use super::inbox::{Inbox, SentBatch};
+use super::inbox::{Entry, Inbox, Kind, StoredBatch, lost};
 use super::{Seen, outbox};
 
 /// More than the bytes that an entry gains in a batch, and than a batch has of its own.
 const OVERHEAD_BYTES: usize = 256;
 
-/// The loose entries that go into the next batch.
-pub(super) fn choose(inbox: &Inbox) -> BTreeSet<Hash> {
-    let loose = || inbox.loose.iter().filter_map(|hash| Some((*hash, inbox.held(hash)?)));
-    let votes = loose().filter(|(_, held)| held.voter.is_some());
-    let revocations = loose().filter(|(_, held)| held.voter.is_none());
-    let (mut chosen, mut bytes) = (BTreeSet::new(), 2 * OVERHEAD_BYTES);
-    for (hash, held) in votes.chain(revocations) {
-        // Batches may reach the log in any order, and a revocation must not come before its vote.
-        if held.voter.is_none()
-            && inbox.vote_on(held.sheet).is_some_and(|vote| !chosen.contains(vote))
-        {
-            continue;
-        }
-        bytes += held.bytes + OVERHEAD_BYTES;
-        if bytes > MAX_BODY_BYTES || chosen.len() == MAX_BATCH_ITEMS {
-            break;
-        }
-        chosen.insert(hash);
+/// The loose entries that go into the next batch. Whatever one rests on, as a vote does on its
+/// sheet, is in the same batch or an earlier one.
+fn choose(inbox: &Inbox) -> BTreeSet<Hash> {
+    let loose = inbox.loose.iter().filter_map(|hash| Some((inbox.held(hash)?, *hash)));
+    let mut loose: Vec<(Kind, Hash, usize)> =
+        loose.map(|(held, hash)| (held.kind, hash, held.bytes)).collect();
+    if loose.len() > MAX_BATCH_ITEMS {
+        loose.select_nth_unstable(MAX_BATCH_ITEMS);
+        loose.truncate(MAX_BATCH_ITEMS);
     }
-    chosen
+    loose.sort_unstable();
+    let mut bytes = 2 * OVERHEAD_BYTES;
+    let fitting = loose.into_iter().take_while(|(_, _, length)| {
+        bytes += length + OVERHEAD_BYTES;
+        bytes <= MAX_BODY_BYTES
+    });
+    fitting.map(|(_, hash, _)| hash).collect()
 }
 
 fn order(vote: &Vote) -> (VoterId, u32) {
     (vote.token.casting.voter, vote.token.casting.sequence)
 }
 
+/// `None` if no entry is loose.
 pub(super) fn batch(
     seen: &Seen,
     software_teller: &SigningKey,
-    number: u32,
-    entries: BTreeSet<Hash>,
-) -> Result<SentBatch, StoreError> {
-    let lost =
-        |what: &str| StoreError(format!("the station's store is damaged: {what} is missing"));
+    inbox: &Inbox,
+) -> Result<Option<StoredBatch>, StoreError> {
+    let (number, entries) = (inbox.next_batch, choose(inbox));
+    if entries.is_empty() {
+        return Ok(None);
+    }
     let too_long = |error: TooLong| StoreError(format!("a batch is too large: {error}"));
     let mut sheets: BTreeMap<SheetId, Sheet> = BTreeMap::new();
-    let (mut online, mut registers): (Vec<Vote>, Vec<Register>) = (Vec::new(), Vec::new());
+    // Each after whether it is a rejected paper.
+    let mut registers: Vec<(bool, Register)> = Vec::new();
+    let mut online: Vec<Vote> = Vec::new();
     for hash in &entries {
-        match Inbox::read(&**seen.view, hash)?.ok_or_else(|| lost("a vote"))? {
-            Submission::Vote { sheet, vote, teller } => {
-                let id = vote.token.casting.sheet;
-                if let Some(sheet) = sheet
-                    && seen.state.sheet(id)?.is_none()
-                {
-                    sheets.insert(id, *sheet);
-                }
-                match teller {
-                    Some((teller, signature)) => {
-                        registers.push(Register {
-                            teller,
-                            votes: [*vote].into(),
-                            revocations: List::default(),
-                            signature,
-                        });
-                    }
-                    None => online.push(*vote),
-                }
+        let sheet = match Inbox::read(&**seen.view, hash)?.ok_or_else(|| lost("a vote"))? {
+            Entry::Sheet(sheet) => Some(sheet),
+            Entry::Vote { sheet, vote, teller: Some((teller, signature)), rejected } => {
+                let (votes, revocations) = ([*vote].into(), List::default());
+                registers.push((rejected, Register { teller, votes, revocations, signature }));
+                sheet
             }
-            Submission::Revocation { sheet, teller, signature } => {
-                registers.push(Register {
-                    teller,
-                    votes: List::default(),
-                    revocations: [sheet].into(),
-                    signature,
-                });
+            Entry::Vote { sheet, vote, teller: None, .. } => {
+                online.push(*vote);
+                sheet
             }
+            Entry::Revocation { sheet, teller, signature } => {
+                let (votes, revocations) = (List::default(), [sheet].into());
+                registers.push((false, Register { teller, votes, revocations, signature }));
+                None
+            }
+        };
+        if let Some((id, sheet)) = sheet.map(|sheet| (sheet.content.id(), *sheet))
+            && seen.state.sheet(id)?.is_none()
+        {
+            sheets.insert(id, sheet);
         }
     }
     if !online.is_empty() {
@@ -91,19 +84,16 @@ pub(super) fn batch(
         let fingerprint = seen.status.fingerprint().ok_or_else(|| lost("the seal"))?;
         online.sort_by_key(order);
         let votes = List::new(online).map_err(too_long)?;
-        registers.push(Register::sign(
-            fingerprint,
-            teller,
-            software_teller,
-            votes,
-            List::default(),
-        ));
+        let register = Register::sign(fingerprint, teller, software_teller, votes, List::default());
+        registers.push((false, register));
     }
-    registers.sort_by_key(|register| {
-        (register.votes.first().map(order), register.revocations.first().copied())
+    // After its voter's good vote, a rejected paper would be ignored as a second one.
+    registers.sort_by_key(|(rejected, register)| {
+        (!rejected, register.votes.first().map(order), register.revocations.first().copied())
     });
+    let registers = List::collect(registers.into_iter().map(|(_, register)| register));
     let sheets = List::collect(sheets.into_values()).map_err(too_long)?;
-    let body =
-        Body::Batch(Batch { number, sheets, registers: List::new(registers).map_err(too_long)? });
-    Ok(SentBatch { message: outbox::sign(seen, &body)?, entries: entries.into_iter().collect() })
+    let body = Body::Batch(Batch { number, sheets, registers: registers.map_err(too_long)? });
+    let (message, entries) = (outbox::sign(seen, &body)?, entries.into_iter().collect());
+    Ok(Some(StoredBatch { number, message, entries }))
 }

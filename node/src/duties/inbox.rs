@@ -7,75 +7,135 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use bincode::{Decode, Encode};
 use electt_client::api::Submission;
-use electt_crypto::Hash;
+use electt_crypto::{Hash, PublicKey, Signature};
 use electt_election::StoreError;
 use electt_storage::{Change, Table};
-use electt_wire::{Message, SheetId, VoterId, decode, encode, hash_bytes};
+use electt_wire::body::{Sheet, Vote};
+use electt_wire::{EntityId, Message, SheetId, VoterId, decode, encode, hash_bytes};
 
 use crate::host::View;
 
 /// Entries held at once. More are refused, with a hint to try again.
 pub(super) const MAX_HELD: usize = 200_000;
-/// Entries read at a time on starting.
-const PAGE: usize = 256;
+/// Records read at a time on starting. A batch may be half a megabyte.
+const PAGE: usize = 32;
 
+// The first byte of each key in the table.
 const ENTRY: u8 = b'e';
 const BATCH: u8 = b'b';
-const NEXT_BATCH: &[u8] = b"n";
+const NEXT_BATCH: u8 = b'n';
+pub(super) const ISSUE: u8 = b'i';
+pub(super) const TOKEN: u8 = b't';
+pub(super) const NOTES: u8 = b'd';
+pub(super) const LOOKUP: u8 = b'r';
+pub(super) const QUOTA: u8 = b'q';
+
+/// One item of a batch to come.
+#[derive(Encode, Decode)]
+pub(super) enum Entry {
+    Sheet(Box<Sheet>),
+    Vote {
+        sheet: Option<Box<Sheet>>,
+        vote: Box<Vote>,
+        teller: Option<(EntityId, Signature)>,
+        /// The log will ignore it for its marks.
+        rejected: bool,
+    },
+    Revocation {
+        sheet: SheetId,
+        teller: EntityId,
+        signature: Signature,
+    },
+}
+
+impl Entry {
+    /// An issued token is none: it reaches the log only in its vote.
+    pub fn of(submission: &Submission) -> Option<Self> {
+        Some(match submission.clone() {
+            Submission::Vote { sheet, vote, teller } => {
+                Self::Vote { sheet, vote, teller, rejected: false }
+            }
+            Submission::Rejected { vote, teller, signature } => {
+                Self::Vote { sheet: None, vote, teller: Some((teller, signature)), rejected: true }
+            }
+            Submission::Revocation { sheet, teller, signature } => {
+                Self::Revocation { sheet, teller, signature }
+            }
+            Submission::Issued { .. } => return None,
+        })
+    }
+}
+
+/// In the order in which the log must get those that concern one sheet or one voter.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Kind {
+    /// With its casting key.
+    Sheet(PublicKey),
+    Rejected,
+    /// With its voter and its sequence number.
+    Vote(VoterId, u32),
+    Revocation,
+}
 
 /// What is kept in memory about an entry.
 #[derive(Clone, Copy)]
 pub(super) struct Held {
     pub sheet: SheetId,
-    /// A vote's voter and sequence number; a revocation has none.
-    pub voter: Option<(VoterId, u32)>,
+    pub kind: Kind,
     pub bytes: usize,
 }
 
 #[derive(Encode, Decode)]
-pub(super) struct SentBatch {
+pub(super) struct StoredBatch {
+    pub number: u32,
     pub message: Message,
     pub entries: Vec<Hash>,
+}
+
+/// What is kept in memory about a batch.
+pub(super) struct HeldBatch {
+    /// The length and the hash of its message.
+    pub listing: (u32, Hash),
+    pub only_votes: bool,
+    pub only_sheets: bool,
+    entries: Vec<Hash>,
 }
 
 #[derive(Default)]
 pub(super) struct Inbox {
     entries: BTreeMap<Hash, Held>,
     voters: BTreeSet<(VoterId, u32)>,
-    /// The vote on each sheet.
-    sheets: BTreeMap<SheetId, Hash>,
+    /// The vote on each sheet, rejected or not.
+    votes: BTreeMap<SheetId, Hash>,
+    printed: BTreeSet<(PublicKey, SheetId)>,
     /// Entries that are in no batch yet.
     pub loose: BTreeSet<Hash>,
-    pub batches: BTreeMap<u32, SentBatch>,
+    pub batches: BTreeMap<u32, HeldBatch>,
     pub next_batch: u32,
 }
 
-/// The hash by which the log's outcomes will name a submission.
-pub(super) fn hash_of(submission: &Submission) -> Hash {
-    match submission {
-        Submission::Vote { vote, .. } => hash_bytes(vote),
-        Submission::Revocation { sheet, .. } => hash_bytes(sheet),
-    }
-}
-
-pub(super) fn parse<T: Encode + Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
+fn parse<T: Encode + Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
     decode(bytes)
         .map_err(|error| StoreError(format!("the station's stored votes are damaged: {error}")))
 }
 
-fn change(key: Vec<u8>, value: Option<Vec<u8>>) -> Change {
-    Change { table: Table::Inbox, key, value }
+pub(super) fn get<T: Encode + Decode<()>>(
+    view: &dyn View,
+    tag: u8,
+    key: &[u8],
+) -> Result<Option<T>, StoreError> {
+    view.get(Table::Inbox, &[&[tag], key].concat())?.map(|bytes| parse(&bytes)).transpose()
 }
 
-fn entry_key(hash: &Hash) -> Vec<u8> {
-    [&[ENTRY][..], &hash.0].concat()
+fn change(tag: u8, key: &[u8], value: Option<Vec<u8>>) -> Change {
+    Change { table: Table::Inbox, key: [&[tag], key].concat(), value }
 }
 
-fn batch_key(number: u32) -> Vec<u8> {
-    [&[BATCH][..], &number.to_be_bytes()].concat()
+pub(super) fn put(tag: u8, key: &[u8], value: &impl Encode) -> Change {
+    change(tag, key, Some(encode(value)))
 }
 
-fn each<T: Encode + Decode<()>>(
+pub(super) fn each<T: Encode + Decode<()>>(
     view: &dyn View,
     tag: u8,
     mut visit: impl FnMut(T),
@@ -89,15 +149,18 @@ fn each<T: Encode + Decode<()>>(
     }
 }
 
+pub(super) fn lost(what: &str) -> StoreError {
+    StoreError(format!("the station's store is damaged: {what} is missing"))
+}
+
 /// Each change of memory returns the change of the store that goes with it. The node stops if it
 /// cannot commit that, so the two never stay apart.
 impl Inbox {
     pub fn load(view: &dyn View) -> Result<Self, StoreError> {
         let mut inbox = Self::default();
-        each(view, ENTRY, |submission: Submission| drop(inbox.add(&submission)))?;
-        each(view, BATCH, |(number, batch): (u32, SentBatch)| inbox.hold_batch(number, batch))?;
-        inbox.next_batch =
-            view.get(Table::Inbox, NEXT_BATCH)?.map_or(Ok(0), |bytes| parse(&bytes))?;
+        each(view, ENTRY, |entry: Entry| drop(inbox.add(&entry)))?;
+        each(view, BATCH, |batch: StoredBatch| inbox.hold_batch(batch))?;
+        inbox.next_batch = get(view, NEXT_BATCH, &[])?.unwrap_or(0);
         Ok(inbox)
     }
 
@@ -105,12 +168,23 @@ impl Inbox {
         self.entries.len()
     }
 
+    /// How many of the entries are printed sheets.
+    pub fn sheets(&self) -> usize {
+        self.printed.len()
+    }
+
+    /// A sheet is found by its ID, and any other entry by the hash that its outcome will show.
     pub fn held(&self, hash: &Hash) -> Option<&Held> {
         self.entries.get(hash)
     }
 
-    pub fn vote_on(&self, sheet: SheetId) -> Option<&Hash> {
-        self.sheets.get(&sheet)
+    pub fn vote_on(&self, sheet: SheetId) -> Option<(&Hash, Kind)> {
+        self.votes.get(&sheet).and_then(|hash| Some((hash, self.held(hash)?.kind)))
+    }
+
+    pub fn printed(&self, caster: PublicKey) -> impl Iterator<Item = SheetId> {
+        let from = self.printed.range((caster, SheetId::default())..);
+        from.take_while(move |(key, _)| *key == caster).map(|(_, sheet)| *sheet)
     }
 
     /// Whether it holds a vote of this voter that one with this sequence number would not replace.
@@ -118,56 +192,89 @@ impl Inbox {
         self.voters.range((voter, sequence)..=(voter, u32::MAX)).next().is_some()
     }
 
-    pub fn read(view: &dyn View, hash: &Hash) -> Result<Option<Submission>, StoreError> {
-        view.get(Table::Inbox, &entry_key(hash))?.map(|bytes| parse(&bytes)).transpose()
+    pub fn read(view: &dyn View, hash: &Hash) -> Result<Option<Entry>, StoreError> {
+        get(view, ENTRY, &hash.0)
     }
 
-    pub fn add(&mut self, submission: &Submission) -> Change {
-        let (hash, bytes) = (hash_of(submission), encode(submission));
-        let (sheet, voter) = match submission {
-            Submission::Vote { vote, .. } => {
-                let casting = vote.token.casting;
-                self.sheets.insert(casting.sheet, hash);
-                (casting.sheet, Some((casting.voter, casting.sequence)))
+    pub fn read_sheet(view: &dyn View, id: SheetId) -> Result<Option<Box<Sheet>>, StoreError> {
+        Ok(match Self::read(view, &id.0)? {
+            Some(Entry::Sheet(sheet)) => Some(sheet),
+            _ => None,
+        })
+    }
+
+    pub fn read_batch(view: &dyn View, number: u32) -> Result<Option<Message>, StoreError> {
+        Ok(get(view, BATCH, &number.to_be_bytes())?.map(|batch: StoredBatch| batch.message))
+    }
+
+    pub fn add(&mut self, entry: &Entry) -> Change {
+        let (hash, sheet, kind) = match entry {
+            Entry::Sheet(sheet) => {
+                let (id, caster) = (sheet.content.id(), sheet.content.caster());
+                self.printed.insert((caster, id));
+                (id.0, id, Kind::Sheet(caster))
             }
-            Submission::Revocation { sheet, .. } => (*sheet, None),
+            Entry::Vote { vote, rejected, .. } => {
+                let (hash, casting) = (hash_bytes(vote), vote.token.casting);
+                self.votes.insert(casting.sheet, hash);
+                self.voters.extend((!rejected).then_some((casting.voter, casting.sequence)));
+                let kind = Kind::Vote(casting.voter, casting.sequence);
+                (hash, casting.sheet, if *rejected { Kind::Rejected } else { kind })
+            }
+            Entry::Revocation { sheet, .. } => (hash_bytes(sheet), *sheet, Kind::Revocation),
         };
-        self.voters.extend(voter);
-        self.entries.insert(hash, Held { sheet, voter, bytes: bytes.len() });
+        let bytes = encode(entry);
+        self.entries.insert(hash, Held { sheet, kind, bytes: bytes.len() });
         self.loose.insert(hash);
-        change(entry_key(&hash), Some(bytes))
+        change(ENTRY, &hash.0, Some(bytes))
     }
 
     /// Records the batch with the next number.
-    pub fn add_batch(&mut self, batch: SentBatch) -> [Change; 2] {
-        let number = self.next_batch;
-        let stored = change(batch_key(number), Some(encode(&(number, &batch))));
-        self.hold_batch(number, batch);
-        self.next_batch += 1;
-        [stored, change(NEXT_BATCH.to_vec(), Some(encode(&self.next_batch)))]
+    pub fn add_batch(&mut self, batch: StoredBatch) -> [Change; 2] {
+        let stored = put(BATCH, &batch.number.to_be_bytes(), &batch);
+        self.next_batch = batch.number + 1;
+        self.hold_batch(batch);
+        [stored, put(NEXT_BATCH, &[], &self.next_batch)]
     }
 
-    fn hold_batch(&mut self, number: u32, batch: SentBatch) {
-        for hash in &batch.entries {
+    fn hold_batch(&mut self, StoredBatch { number, message, entries }: StoredBatch) {
+        for hash in &entries {
             self.loose.remove(hash);
         }
+        let kinds = || entries.iter().filter_map(|hash| Some(self.held(hash)?.kind));
+        let batch = HeldBatch {
+            listing: (message.encoded_len() as u32, hash_bytes(&message)),
+            only_votes: kinds().all(|kind| matches!(kind, Kind::Vote(..))),
+            only_sheets: kinds().all(|kind| matches!(kind, Kind::Sheet(_))),
+            entries,
+        };
         self.batches.insert(number, batch);
     }
 
     /// Forgets a batch. Unless it is `recorded`, its entries wait for another.
     pub fn remove_batch(&mut self, number: u32, recorded: bool) -> Vec<Change> {
-        let mut changes = vec![change(batch_key(number), None)];
+        let mut changes = vec![change(BATCH, &number.to_be_bytes(), None)];
         for hash in self.batches.remove(&number).map(|batch| batch.entries).unwrap_or_default() {
-            if !recorded {
+            if recorded {
+                self.forget(&hash);
+                changes.push(change(ENTRY, &hash.0, None));
+            } else {
                 self.loose.insert(hash);
-                continue;
             }
-            if let Some(Held { sheet, voter: Some(voter), .. }) = self.entries.remove(&hash) {
-                self.voters.remove(&voter);
-                self.sheets.remove(&sheet);
-            }
-            changes.push(change(entry_key(&hash), None));
         }
         changes
+    }
+
+    fn forget(&mut self, hash: &Hash) {
+        let Some(Held { sheet, kind, .. }) = self.entries.remove(hash) else { return };
+        match kind {
+            Kind::Sheet(caster) => _ = self.printed.remove(&(caster, sheet)),
+            Kind::Rejected => _ = self.votes.remove(&sheet),
+            Kind::Vote(voter, sequence) => {
+                self.votes.remove(&sheet);
+                self.voters.remove(&(voter, sequence));
+            }
+            Kind::Revocation => {}
+        }
     }
 }

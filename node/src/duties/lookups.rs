@@ -6,10 +6,10 @@ use electt_client::lookup::{LookupRequest, Permitted};
 use electt_crypto::Seed;
 use electt_crypto::identity::Answer;
 use electt_election::StoreError;
-use electt_storage::{Change, Table};
-use electt_wire::{Reason, StationId, encode};
+use electt_wire::{Reason, StationId};
 
-use super::inbox::parse;
+use super::inbox::{self, LOOKUP, QUOTA};
+use super::station::Station;
 use super::{Caller, Finished, Host, Job, Seen, keys};
 
 /// Answers being worked out at once. More requests are refused, with a hint to try again.
@@ -30,6 +30,7 @@ pub(super) fn no_share() -> ApiError {
 pub(super) fn begin(
     host: &mut Host,
     seen: &Seen,
+    station: &Station,
     running: usize,
     caller: Caller,
     request: LookupRequest,
@@ -43,6 +44,9 @@ pub(super) fn begin(
         Err(ClientError::Rule(reason)) => return Ok(Err(reason.into())),
         Err(error) => return Ok(Err(ApiError::new("Malformed", error, false))),
     };
+    if let Err(error) = station.may_look_up(host, seen, request.query.requester)? {
+        return Ok(Err(error));
+    }
     // An instance that is cut off from the log must still stop in time.
     if seen.status.deadlines.is_some_and(|deadlines| host.now >= deadlines.end) {
         return Ok(Err(Reason::TooLate.into()));
@@ -69,6 +73,11 @@ pub(super) fn begin(
     })))
 }
 
+/// How much of a station's quota this instance has used.
+pub(super) fn used(seen: &Seen, station: StationId) -> Result<u64, StoreError> {
+    Ok(inbox::get(&**seen.view, QUOTA, &station.0.0)?.unwrap_or(0))
+}
+
 /// Counts a request against its station's quota, on disk, and says whether it fits. A repeat is
 /// free, or anyone who overheard one request could use the quota up.
 fn charge(
@@ -78,20 +87,16 @@ fn charge(
     station: StationId,
     limit: u32,
 ) -> Result<bool, StoreError> {
-    let request_key = [b"r", &request.query.digest(seen.tip.log).0[..]].concat();
-    if seen.view.get(Table::Inbox, &request_key)?.is_some() {
+    let digest = request.query.digest(seen.tip.log);
+    if inbox::get::<()>(&**seen.view, LOOKUP, &digest.0)?.is_some() {
         return Ok(true);
     }
-    let station_key = [b"q", &station.0.0[..]].concat();
-    let used: u64 =
-        seen.view.get(Table::Inbox, &station_key)?.map_or(Ok(0), |bytes| parse(&bytes))?;
     // An empty request costs one too, so that the quota also bounds what is stored here.
-    let used = used + request.query.handles.len().max(1) as u64;
+    let used = used(seen, station)? + request.query.handles.len().max(1) as u64;
     if used > limit.into() {
         return Ok(false);
     }
-    let put =
-        |key: Vec<u8>, value: Vec<u8>| Change { table: Table::Inbox, key, value: Some(value) };
-    host.disk.commit(&[put(request_key, Vec::new()), put(station_key, encode(&used))])?;
+    host.disk
+        .commit(&[inbox::put(LOOKUP, &digest.0, &()), inbox::put(QUOTA, &station.0.0, &used)])?;
     Ok(true)
 }

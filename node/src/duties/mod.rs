@@ -21,7 +21,8 @@ use std::sync::Arc;
 use electt_client::api::{ApiError, LookedUp, SignedOn, Submission};
 use electt_client::lookup::LookupRequest;
 use electt_client::signon::SignOnRequest;
-use electt_crypto::{Seed, SigningKey};
+use electt_client::staff::{DeskAnswer, DeskRequest, StaffAnswer, StaffRequest, TellerStatus};
+use electt_crypto::{PublicKey, Seed, Signer, SigningKey};
 use electt_election::state::{Entity, Status, Tip};
 use electt_election::{State, StoreError};
 use electt_signon::Jwks;
@@ -30,7 +31,7 @@ use electt_wire::{EntityId, Fingerprint, Message, NeighbourVote, Time};
 use rand_core::CryptoRng;
 
 use self::attest::Attester;
-pub(crate) use self::keys::share;
+pub(crate) use self::keys::{share, share_name};
 use self::outbox::Outbox;
 pub(crate) use self::signon::permit_sign_on;
 use self::station::Station;
@@ -70,6 +71,7 @@ pub enum Effect {
     Received(Caller, Result<Option<Receipt>, ApiError>),
     LookedUp(Caller, Result<LookedUp, ApiError>),
     SignedOn(Caller, Result<SignedOn, ApiError>),
+    Obeyed(Caller, Result<StaffAnswer, ApiError>),
     /// The node's key is gone from the vault. Drop every copy of it.
     KeyErased,
 }
@@ -81,6 +83,7 @@ pub struct Done(Finished);
 
 enum Finished {
     Screened(intake::Screened),
+    Lodged(Caller, station::Lodged),
     Tallied(tally::Computed),
     LookedUp(Caller, Result<LookedUp, ApiError>),
     SignedOn(Caller, Result<SignedOn, ApiError>),
@@ -99,10 +102,18 @@ impl Job {
 /// What the node lends to its duties for one call. An `Err` from any call must stop the node.
 pub struct Host<'a> {
     pub now: Time,
+    pub peers: usize,
     pub disk: &'a mut dyn Disk,
     pub secrets: &'a mut dyn Secrets,
     pub rng: &'a mut dyn CryptoRng,
     pub effects: &'a mut Vec<Effect>,
+}
+
+impl Host<'_> {
+    /// Whether what this node posts has any way to the log.
+    fn is_linked(&self, seen: &Seen) -> bool {
+        self.peers > 0 || seen.status.instances == [seen.id]
+    }
 }
 
 /// The log as it stands, seen by this node's key.
@@ -111,7 +122,7 @@ struct Seen<'a> {
     state: State<'a>,
     tip: Tip,
     status: Status,
-    key: Arc<SigningKey>,
+    key: Arc<dyn Signer>,
     id: EntityId,
     entity: Entity,
 }
@@ -132,7 +143,7 @@ pub enum Heard {
 }
 
 pub struct Duties {
-    key: Option<Arc<SigningKey>>,
+    key: Option<Arc<dyn Signer>>,
     seal: Option<Fingerprint>,
     roles: Roles,
 }
@@ -166,7 +177,7 @@ impl Duties {
             evidence: Vec::new(),
         };
         Ok(Self {
-            key: seed.as_ref().map(signing).map(Arc::new),
+            key: secrets.key()?,
             seal: keys::read_seal(secrets)?,
             roles,
         })
@@ -227,6 +238,16 @@ impl Duties {
         self.seal.is_some()
     }
 
+    /// Whether this is a station that has kept up with its approved election, at least once.
+    pub fn is_in_service(&self) -> bool {
+        self.roles.station.is_in_service()
+    }
+
+    /// Call whenever the node runs. Returns whether the clock has jumped, and a tick is so due.
+    pub fn read_clock(&mut self, now: Time) -> bool {
+        self.roles.station.read_clock(now)
+    }
+
     /// When [`Self::tick`] is next due, if no block comes first.
     pub fn deadline(&self) -> Option<Time> {
         let Roles { outbox, station, tally, attester, .. } = &self.roles;
@@ -252,6 +273,47 @@ impl Duties {
         Ok(())
     }
 
+    fn at_station<T>(
+        &mut self,
+        host: &mut Host,
+        duty: impl FnOnce(&mut Station, &mut Host, &Seen) -> Result<Result<T, ApiError>, StoreError>,
+    ) -> Result<Result<T, ApiError>, StoreError> {
+        let answer = self.with(host, |roles, host, seen| duty(&mut roles.station, host, seen))?;
+        Ok(answer.unwrap_or_else(|| Err(station::not_a_station())))
+    }
+
+    /// Answers the caller with one [`Effect::Obeyed`], now or later.
+    pub fn obey(
+        &mut self,
+        host: &mut Host,
+        caller: Caller,
+        request: StaffRequest,
+    ) -> Result<(), StoreError> {
+        let obey = |station: &mut Station, host: &mut Host, seen: &Seen| {
+            station.obey(host, seen, caller, request).map(Ok)
+        };
+        if let Err(error) = self.at_station(host, obey)? {
+            host.effects.push(Effect::Obeyed(caller, Err(error)));
+        }
+        Ok(())
+    }
+
+    pub fn answer(
+        &mut self,
+        host: &mut Host,
+        request: &DeskRequest,
+    ) -> Result<Result<DeskAnswer, ApiError>, StoreError> {
+        self.at_station(host, |station, host, seen| station.answer(host, seen, request))
+    }
+
+    pub fn teller(
+        &mut self,
+        host: &mut Host,
+        key: PublicKey,
+    ) -> Result<Result<TellerStatus, ApiError>, StoreError> {
+        self.at_station(host, |station, host, seen| station.teller(host, seen, key))
+    }
+
     /// Answers the caller with one [`Effect::LookedUp`], now or later.
     pub fn look_up(
         &mut self,
@@ -260,8 +322,9 @@ impl Duties {
         request: LookupRequest,
     ) -> Result<(), StoreError> {
         let running = self.roles.lookups_running;
-        let job =
-            self.with(host, |_, host, seen| lookups::begin(host, seen, running, caller, request))?;
+        let job = self.with(host, |roles, host, seen| {
+            lookups::begin(host, seen, &roles.station, running, caller, request)
+        })?;
         match job.unwrap_or_else(|| Err(lookups::no_share())) {
             Ok(job) => {
                 self.roles.lookups_running += 1;
@@ -299,6 +362,11 @@ impl Duties {
             Finished::Screened(screened) => {
                 self.with(host, |roles, host, seen| roles.station.screened(host, seen, screened))?;
             }
+            Finished::Lodged(caller, sheets) => {
+                let answer =
+                    self.at_station(host, |station, host, seen| station.lodge(host, seen, sheets))?;
+                host.effects.push(Effect::Obeyed(caller, answer));
+            }
             Finished::Tallied(computed) => self.roles.tally.computed(computed),
             Finished::SignedOn(caller, reply) => {
                 self.roles.lookups_running -= 1;
@@ -334,7 +402,7 @@ impl Duties {
         }
     }
 
-    /// Votes and revocations that have been received, and are not yet on the log.
+    /// Sheets, votes and revocations that have been received, and are not yet on the log.
     pub fn held(&self) -> usize {
         self.roles.station.held()
     }

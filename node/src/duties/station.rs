@@ -1,51 +1,111 @@
 //! A station instance: it takes votes, sends them in batches, and closes.
+//!
+//! None of that needs a peer. Cut off, it goes by the log as it last saw it and by its own clock.
+
+/// Answers with this reason unless the condition holds.
+macro_rules! refuse_unless {
+    ($condition:expr, $reason:ident) => {
+        if !$condition {
+            return Ok(Err(electt_wire::Reason::$reason.into()));
+        }
+    };
+}
+
+/// Like `?`, for a refusal.
+macro_rules! or_refuse {
+    ($result:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err(refusal) => return Ok(Err(refusal.into())),
+        }
+    };
+}
+
+mod clock;
+mod closing;
+mod counter;
+mod desk;
+mod ledger;
+mod sending;
+mod staff;
 
 use electt_client::api::{ApiError, Submission};
-use electt_crypto::SigningKey;
+use electt_crypto::{PublicKey, SigningKey};
 use electt_election::StoreError;
-use electt_election::state::Phase;
-use electt_wire::body::{Body, GroupId, Profile, Role, teller_digest};
-use electt_wire::{Reason, StationId, Time};
+use electt_election::state::{Phase, StationInstance, StationRecord};
+use electt_storage::Change;
+use electt_wire::body::{Body, Profile, Receipt, Role, teller_digest};
+use electt_wire::{Fingerprint, Reason, StationId, Time};
 
-use super::inbox::{Inbox, MAX_HELD};
-use super::intake::{self, Counter, Screened};
+use self::clock::Watch;
+use self::counter::Counter;
+use self::ledger::{Ledger, Notes};
+pub(super) use self::staff::Lodged;
+use super::inbox::{Entry, Inbox, MAX_HELD};
+use super::intake::{self, Screened};
 use super::outbox::{Outbox, Task};
-use super::{Caller, DutyConfig, Effect, Finished, Host, Job, Seen, cut, keys};
+use super::{Caller, DutyConfig, Effect, Finished, Host, Job, Seen};
 use crate::host::View;
 
 /// Submissions that wait to be screened. More are refused, with a hint to try again.
 const MAX_WAITING: usize = 4096;
 /// Submissions in one screening job, and so under one fsync.
 const MAX_SCREENED: usize = 512;
-/// Batches that are posted and not yet in a block. The rest of the votes wait on disk.
-const MAX_BATCHES_IN_FLIGHT: usize = 4;
 
 pub(super) fn not_a_station() -> ApiError {
     ApiError::new(
         "NotAStation",
-        "this node takes no votes; send the vote to one of its stations",
+        "this node serves no station, or its election is over; ask one of the election's stations",
         false,
     )
 }
 
 fn busy() -> ApiError {
-    ApiError::new(
-        "Busy",
-        "the station holds as many votes as it can; send this one again shortly",
-        true,
-    )
+    ApiError::new("Busy", "the station holds as much as it can; send this again shortly", true)
+}
+
+/// This instance's station, as the sealed log shows it.
+struct Post {
+    id: StationId,
+    fingerprint: Fingerprint,
+    record: StationRecord,
+    own: StationInstance,
+    opens: Time,
+    closes: Time,
+}
+
+impl Post {
+    fn of(seen: &Seen) -> Result<Result<Self, ApiError>, StoreError> {
+        let serves = seen.entity.role == Role::Instance && !seen.entity.revoked;
+        let id = or_refuse!(seen.entity.station.filter(|_| serves).ok_or_else(not_a_station));
+        let record = or_refuse!(seen.state.station(id)?.ok_or_else(not_a_station));
+        let own = record.instances.iter().find(|own| own.entity == seen.id).cloned();
+        let own = or_refuse!(own.ok_or_else(not_a_station));
+        let sealed = seen.status.fingerprint().zip(seen.status.deadlines);
+        let (fingerprint, deadlines) = or_refuse!(sealed.ok_or(Reason::TooEarly));
+        let closes = record.station.closes.map_or(deadlines.end, |at| at.min(deadlines.end));
+        Ok(Ok(Self { id, fingerprint, record, own, opens: deadlines.start, closes }))
+    }
 }
 
 pub(super) struct Station {
     config: DutyConfig,
     /// Kept even with online voting off: votes taken earlier may still need its signature.
     software_teller: Option<SigningKey>,
+    staff: Option<PublicKey>,
     inbox: Inbox,
+    ledger: Ledger,
+    notes: Notes,
+    watch: Watch,
     waiting: Vec<(Caller, Submission)>,
     /// Those whose submissions are in the running job.
     screening: Vec<Caller>,
+    /// Running jobs that check printed sheets.
+    lodging: usize,
     /// When the loose entries leave, however few they are.
     send_at: Option<Time>,
+    /// When it closes by its own clock.
+    close_at: Option<Time>,
 }
 
 impl Station {
@@ -54,14 +114,19 @@ impl Station {
         view: &dyn View,
         software_teller: Option<SigningKey>,
     ) -> Result<Self, StoreError> {
-        let (config, inbox) = (config.clone(), Inbox::load(view)?);
         Ok(Self {
-            config,
+            config: config.clone(),
             software_teller,
-            inbox,
+            staff: None,
+            inbox: Inbox::load(view)?,
+            ledger: Ledger::load(view)?,
+            notes: Notes::load(view)?,
+            watch: Watch::default(),
             waiting: Vec::new(),
             screening: Vec::new(),
+            lodging: 0,
             send_at: None,
+            close_at: None,
         })
     }
 
@@ -69,8 +134,19 @@ impl Station {
         self.inbox.len()
     }
 
+    pub fn is_in_service(&self) -> bool {
+        self.notes.in_service
+    }
+
     pub fn deadline(&self) -> Option<Time> {
-        self.send_at
+        self.send_at.into_iter().chain(self.close_at).min()
+    }
+
+    /// Returns whether the clock has jumped, which leaves the timers wrong until the next tick.
+    pub fn read_clock(&mut self, now: Time) -> bool {
+        let jumped = self.watch.read(now);
+        self.send_at.take_if(|_| jumped);
+        jumped
     }
 
     pub fn retire(&mut self, host: &mut Host) {
@@ -78,23 +154,20 @@ impl Station {
             self.waiting.drain(..).map(|(caller, _)| caller).chain(self.screening.drain(..));
         host.effects
             .extend(callers.map(|caller| Effect::Received(caller, Err(Reason::TooLate.into()))));
-        (self.software_teller, self.send_at) = (None, None);
+        (self.software_teller, self.send_at, self.close_at) = (None, None, None);
     }
 
-    fn counter<'a>(&'a self, now: Time, seen: &'a Seen<'a>) -> Result<Counter<'a>, ApiError> {
-        let station = seen
-            .entity
-            .station
-            .filter(|_| seen.entity.role == Role::Instance && !seen.entity.revoked);
+    fn counter<'a>(&'a self, seen: &'a Seen<'a>, post: &'a Post) -> Counter<'a> {
         let online = self.software_teller.as_ref().filter(|_| self.config.online_voting);
-        Ok(Counter {
+        let Self { inbox, ledger, notes, .. } = self;
+        Counter {
             seen,
-            inbox: &self.inbox,
-            station: station.ok_or_else(not_a_station)?,
-            fingerprint: seen.status.fingerprint().ok_or(Reason::TooEarly)?,
+            post,
+            inbox,
+            ledger,
+            notes,
             software_teller: online.map(SigningKey::public),
-            now,
-        })
+        }
     }
 
     pub fn submit(
@@ -103,11 +176,14 @@ impl Station {
         seen: &Seen,
         submissions: Vec<(Caller, Submission)>,
     ) -> Result<(), StoreError> {
+        let post = Post::of(seen)?;
         for (caller, submission) in submissions {
-            let answer = match self.counter(host.now, seen) {
-                Err(error) => Err(error),
-                Ok(counter) if counter.has_taken(&submission)? => counter.receipt(&submission)?,
-                Ok(counter) => match counter.is_open()? {
+            let answer = match &post {
+                Err(error) => Err(error.clone()),
+                Ok(post) if self.counter(seen, post).has_taken(&submission)? => {
+                    self.counter(seen, post).receipt(&submission)?
+                }
+                Ok(post) => match self.is_open(host, seen, post) {
                     Err(error) => Err(error),
                     Ok(()) if self.waiting.len() >= MAX_WAITING => Err(busy()),
                     Ok(()) => {
@@ -147,25 +223,14 @@ impl Station {
         seen: &Seen,
         screened: Screened,
     ) -> Result<(), StoreError> {
-        let (mut changes, mut answers) = (Vec::new(), Vec::new());
-        let open =
-            self.counter(host.now, seen).map_or_else(|error| Ok(Err(error)), |c| c.is_open())?;
+        let (post, mut changes, mut answers) = (Post::of(seen)?, Vec::new(), Vec::new());
         for (caller, submission, verdict) in screened {
-            let answer = match (
-                self.counter(host.now, seen),
-                open.clone().and(verdict.map_err(ApiError::from)),
-            ) {
-                (Ok(counter), _) if counter.has_taken(&submission)? => {
-                    counter.receipt(&submission)?
+            let answer = match &post {
+                Err(error) => Err(error.clone()),
+                Ok(post) => {
+                    let verdict = self.is_open(host, seen, post).and(verdict);
+                    self.take(seen, post, &submission, verdict, &mut changes)?
                 }
-                (Err(error), _) | (_, Err(error)) => Err(error),
-                (Ok(_), Ok(())) if self.inbox.len() >= MAX_HELD => Err(busy()),
-                (Ok(counter), Ok(())) => match counter.may_take(&submission)? {
-                    Err(error) => Err(error),
-                    Ok(()) => counter
-                        .receipt(&submission)?
-                        .inspect(|_| changes.push(self.inbox.add(&submission))),
-                },
             };
             answers.push(Effect::Received(caller, answer));
         }
@@ -179,33 +244,49 @@ impl Station {
         Ok(())
     }
 
+    fn take(
+        &mut self,
+        seen: &Seen,
+        post: &Post,
+        submission: &Submission,
+        verdict: Result<(), ApiError>,
+        changes: &mut Vec<Change>,
+    ) -> Result<Result<Option<Receipt>, ApiError>, StoreError> {
+        let counter = self.counter(seen, post);
+        if counter.has_taken(submission)? {
+            return counter.receipt(submission);
+        }
+        or_refuse!(verdict);
+        if self.inbox.len() >= MAX_HELD {
+            return Ok(Err(busy()));
+        }
+        or_refuse!(counter.may_take(submission)?);
+        let receipt = or_refuse!(counter.receipt(submission)?);
+        if let Some((constituency, token, earlier)) = counter.issue(submission)? {
+            changes.extend(self.ledger.add(constituency, token, earlier));
+        }
+        changes.extend(Entry::of(submission).map(|entry| self.inbox.add(&entry)));
+        Ok(Ok(receipt))
+    }
+
     pub fn tick(
         &mut self,
         host: &mut Host,
         seen: &Seen,
         outbox: &mut Outbox,
     ) -> Result<(), StoreError> {
-        let Some(id) = seen.entity.station else { return Ok(()) };
-        let Some(station) = seen.state.station(id)? else { return Ok(()) };
-        let (phase, time) = (seen.status.phase, seen.tip.header.time);
+        let Ok(post) = Post::of(seen)? else { return Ok(()) };
+        self.staff_key(host, &post)?;
+        if !self.notes.in_service && seen.status.phase >= Phase::Ready {
+            self.notes.in_service = true;
+            host.disk.commit(&[self.notes.change()])?;
+        }
         self.add_software_teller(host, seen, outbox)?;
-
-        let closed = phase >= Phase::Flush
-            || (phase == Phase::Voting && station.station.closes.is_some_and(|at| time >= at));
-        let finished =
-            station.instances.iter().any(|own| own.entity == seen.id && own.sent.is_some());
-        // The share goes at once, whether or not the votes can be flushed.
-        let erased = closed && !finished && keys::erase(host, GroupId::StationIdentity(id));
-        let wanted = (Phase::Voting..=Phase::Review).contains(&phase);
-        if wanted {
-            self.send(host, seen, outbox, closed)?;
-        } else {
-            self.send_at = None;
-        }
-        if closed && !finished && (self.inbox.len() == 0 || !wanted) {
-            self.finish(host, seen, outbox, id, erased)?;
-        }
-        Ok(())
+        self.keep_time(host, seen, &post)?;
+        self.prune(host, seen)?;
+        self.send(host, seen, outbox)?;
+        self.send_dismissals(host, seen, outbox)?;
+        self.finish(host, seen, &post, outbox)
     }
 
     fn add_software_teller(
@@ -229,73 +310,5 @@ impl Station {
         outbox.want(host, seen, Task::SoftwareTeller, |_| {
             Ok(Profile::named("Online voting").ok().map(announce))
         })
-    }
-
-    fn finish(
-        &mut self,
-        host: &mut Host,
-        seen: &Seen,
-        outbox: &mut Outbox,
-        id: StationId,
-        erased: bool,
-    ) -> Result<(), StoreError> {
-        self.skip_used_numbers(seen)?;
-        let body =
-            Body::VotingFinished { station: Some(id), erased, batches: self.inbox.next_batch };
-        outbox.want(host, seen, Task::VotingFinished(Some(id)), |_| Ok(Some(body)))
-    }
-
-    /// A home restored from an old copy does not know of all its own batches.
-    fn skip_used_numbers(&mut self, seen: &Seen) -> Result<(), StoreError> {
-        while seen.state.has_batch(seen.id, self.inbox.next_batch)? {
-            self.inbox.next_batch += 1;
-        }
-        Ok(())
-    }
-
-    fn send(
-        &mut self,
-        host: &mut Host,
-        seen: &Seen,
-        outbox: &mut Outbox,
-        closed: bool,
-    ) -> Result<(), StoreError> {
-        let mut changes = Vec::new();
-        for number in self.inbox.batches.keys().copied().collect::<Vec<u32>>() {
-            if seen.state.has_batch(seen.id, number)? {
-                let digest = self.inbox.batches[&number].message.digest(seen.tip.log);
-                let recorded =
-                    seen.state.placement(digest)?.is_some_and(|placed| placed.ignored.is_none());
-                changes.extend(self.inbox.remove_batch(number, recorded));
-            }
-        }
-        self.skip_used_numbers(seen)?;
-
-        let (due, now) = (self.send_at.take(), host.now);
-        let overdue = closed || due.is_some_and(|due| now >= due);
-        while self.inbox.batches.len() < MAX_BATCHES_IN_FLIGHT
-            && (overdue || self.inbox.loose.len() >= self.config.batch_size)
-            && let Some(teller) = &self.software_teller
-            && let Some(entries) =
-                Some(cut::choose(&self.inbox)).filter(|entries| !entries.is_empty())
-        {
-            let batch = cut::batch(seen, teller, self.inbox.next_batch, entries)?;
-            changes.extend(self.inbox.add_batch(batch));
-        }
-        if !self.inbox.loose.is_empty() {
-            let half: u64 = self.config.batch_delay_ms / 2;
-            let delay: u64 = 1 + half + host.rng.next_u64() % (half + 1);
-            self.send_at = due.filter(|due| *due > now).or(Some(now.plus(delay)));
-        }
-        // A batch's number and contents are on disk before anyone sees it.
-        if !changes.is_empty() {
-            host.disk.commit(&changes)?;
-        }
-        for (number, batch) in &self.inbox.batches {
-            outbox.want_signed(host, seen, Task::Batch(*number), |_| {
-                Ok(Some(batch.message.clone()))
-            })?;
-        }
-        Ok(())
     }
 }

@@ -36,7 +36,7 @@ pub async fn look_up(api: Shared, body: Body) -> Result<Json<LookedUp>, Failure>
 }
 
 impl Api {
-    async fn call<T: Encode + Decode<()>>(
+    pub(super) async fn call<T: Encode + Decode<()>>(
         &self,
         body: Body,
         what: &str,
@@ -48,6 +48,14 @@ impl Api {
         let wrong = |error| Failure::malformed(format_args!("the body is not a {what}: {error}"));
         let call = call(decode(&bytes).map_err(wrong)?);
         drop(bytes);
+        self.order(call, room).await
+    }
+
+    pub(super) async fn order(
+        &self,
+        call: Call,
+        room: OwnedSemaphorePermit,
+    ) -> Result<Reply, Failure> {
         let (reply, answer) = oneshot::channel();
         let order = Order { call, waiter: Waiter { reply, _room: room } };
         self.link.orders.send(order).await.map_err(|_| Failure::stopped())?;

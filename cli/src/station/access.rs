@@ -1,0 +1,64 @@
+//! How a command finds the station that its user is staff of.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use electt_client::staff::StaffLink;
+use electt_client::{Http, Node};
+use electt_storage::Vault;
+
+use super::StationError;
+use crate::error::Error;
+use crate::operator::config::{NodeFile, Settings};
+use crate::session::DEFAULT_HOME;
+
+#[derive(Args)]
+pub struct Staff {
+    /// The staff link, from `electt station link`; not needed on the station's own server
+    #[arg(long, value_name = "LINK", env = "ELECTT_STATION", hide_env_values = true)]
+    station: Option<String>,
+    /// The folder of the station's server, where no link is given
+    #[arg(long, value_name = "DIR", env = "ELECTT_HOME", default_value = DEFAULT_HOME)]
+    pub(super) home: PathBuf,
+    /// Where to reach that server, if not at the address in its link or its node.toml
+    #[arg(long, value_name = "URL")]
+    node: Option<String>,
+}
+
+/// The link is a secret.
+impl std::fmt::Debug for Staff {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Staff").field("home", &self.home).finish_non_exhaustive()
+    }
+}
+
+pub(super) fn url_of(server: &Settings) -> Result<String, Error> {
+    Ok(server.public_url()?.unwrap_or_else(|| format!("http://{}", server.http())))
+}
+
+impl Staff {
+    /// Takes no lock on the home, which the running server holds.
+    pub(super) fn link(&self) -> Result<StaffLink, Error> {
+        let given = self.station.as_deref().filter(|text| !text.is_empty());
+        let mut link = match given {
+            Some(text) => text.parse().map_err(StationError::Link)?,
+            None => {
+                let settings = NodeFile::load(&self.home)?.map(|file| file.server);
+                let node = url_of(&settings.unwrap_or_default())?;
+                let kept = Vault::peek(&self.home, StaffLink::SECRET_NAME)?;
+                let link = kept.and_then(|kept| StaffLink::from_secret(node, &kept));
+                link.ok_or_else(|| StationError::NoStation(self.home.clone()))?
+            }
+        };
+        if let Some(node) = &self.node {
+            node.trim_end_matches('/').clone_into(&mut link.node);
+        }
+        Ok(link)
+    }
+
+    pub fn connect(&self) -> Result<(StaffLink, Node<Http>), Error> {
+        let link = self.link()?;
+        let node = Node(Http::new(&link.node)?);
+        Ok((link, node))
+    }
+}
