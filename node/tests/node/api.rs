@@ -16,8 +16,9 @@ use serde_json::{Value, json};
 use tokio::io::AsyncReadExt;
 use tokio::net::TcpStream;
 
+use crate::conduct::CHOICE;
 use crate::election::VOTERS;
-use crate::sim::{BOOT, Sim, key};
+use crate::sim::{BOOT, Sim, key, seed};
 use crate::sockets::{Client, config, start, stop};
 
 /// Stricter than JSON Schema: a key that the schema does not name is wrong, and so is a keyword
@@ -100,6 +101,8 @@ async fn every_route_is_documented_and_its_answers_fit() {
         ("voter", get(&client, &format!("/v1/voters/{}/{identity}", open.constituency)).await),
         ("outcome", get(&client, &format!("/v1/outcomes/{}", receipt.vote)).await),
         ("sheet", get(&client, &format!("/v1/sheets/{}", made.id)).await),
+        ("charter", get(&client, "/v1/charter").await),
+        ("terms", get(&client, &format!("/v1/contests/{}", open.constituency)).await),
         // A node with no key gives none of these.
         ("submitVote", json!(Received { receipt: Some(Encoded(receipt)) })),
         ("signOn", json!(SignedOn { index: 0, answer: None, grant })),
@@ -132,6 +135,35 @@ async fn every_route_is_documented_and_its_answers_fit() {
         }
     }
     assert!(answers.iter().all(|(name, _)| names.contains(name)));
+    stop(node).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_device_gets_the_charter_and_its_marks_once_the_election_is_sealed() {
+    let mut sim = Sim::new(1, 2);
+    let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let (node, _, client) = node_of(&sim, folders[0].path()).await;
+    let unknown = format!("/v1/contests/{}", Hash::default());
+    for path in ["/v1/charter", &unknown] {
+        assert_eq!(get(&client, path).await["error"], "TooEarly");
+    }
+    stop(node).await;
+
+    let open = sim.open(1..2);
+    let (made, vote) = open.vote(&sim, VOTERS.start);
+    sim.submit(1, &vote).unwrap();
+    sim.until(|sim| sim.core(1).held_votes() == 0);
+    sim.settle();
+    let (node, _, client) = node_of(&sim, folders[1].path()).await;
+    assert_eq!(get(&client, &unknown).await["error"], "NotFound");
+    let other = client.sealed(Default::default()).await;
+    assert!(matches!(other, Err(electt_client::ClientError::OtherElection { .. })), "{other:?}");
+    let sealed = client.sealed(open.fingerprint).await.unwrap();
+    let ballot_box = client.ballot_box(&sealed, open.constituency).await.unwrap();
+    let (again, marks) = ballot_box.fill_in(&seed(VOTERS.start), &CHOICE, false).unwrap();
+    assert_eq!(again.id, made.id);
+    let tracked = client.track(made.id).await.unwrap();
+    assert_eq!((tracked.marks, tracked.rejected), (Some(vec![(marks.positions[0], 1)]), None));
     stop(node).await;
 }
 

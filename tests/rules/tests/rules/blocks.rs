@@ -14,7 +14,7 @@ use electt_wire::{
     MessageError, Outcome, Step, VoteSubject, outcomes_root,
 };
 
-fn world(story: &str) -> World {
+pub fn world(story: &str) -> World {
     let mut world = World::new(0, Form::Packed);
     world.play(story).unwrap();
     world

@@ -4,7 +4,6 @@ use electt_client::ClientError;
 use electt_client::lookup::Lookup;
 use electt_client::sealed::Sealed;
 use electt_crypto::{Hash, Seed, SigningKey};
-use electt_election::layout::Form;
 use electt_rules::World;
 use electt_wire::body::{Body, Name, Receipt, Source, Target};
 use electt_wire::charter::{SealProof, Terms};
@@ -13,11 +12,7 @@ use electt_wire::{
     Reason, Step, VoteSubject, decode, encode,
 };
 
-fn world(story: &str) -> World {
-    let mut world = World::new(0, Form::Packed);
-    world.play(story).unwrap();
-    world
-}
+use crate::blocks::world;
 
 fn proof(world: &World) -> SealProof {
     let block = world.blocks()[world.status().seal.unwrap().1 as usize].block.clone();
