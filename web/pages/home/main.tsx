@@ -17,6 +17,7 @@ import { pageLink } from '../kit/hooks';
 import { listOf, percent } from '../kit/i18n';
 import { Screen } from '../kit/layout';
 import { kit } from '../kit/texts';
+import { Awaited } from '../public/awaited';
 import { ending, mountPublic, standing, type Props } from '../public/frame';
 import { t } from '../public/texts';
 import './home.css';
@@ -73,22 +74,6 @@ function Turnout({ election: { contests, phase } }: Props): JSX.Element {
   );
 }
 
-function Awaited({ election: { awaited } }: Props): JSX.Element {
-  const firsts = awaited.filter((one, at) => awaited.findIndex((a) => a.task === one.task) === at);
-  return (
-    <section>
-      <h2>{t('home.awaited')}</h2>
-      {firsts.map(({ task, until }) => (
-        <div key={task} class="card">
-          <h3>{kit(`task.${task}`)}</h3>
-          <p>{listOf(awaited.filter((one) => one.task === task).map((one) => one.name))}</p>
-          {until && <p class="quiet">{t('home.by', { time: when(until) })}</p>}
-        </div>
-      ))}
-    </section>
-  );
-}
-
 function Dates({ election: { deadlines, phase } }: Props): JSX.Element | null {
   // These say when things were due, which misleads once they have happened sooner.
   if (!deadlines || ['tally', 'closed', 'abandoned', 'rejected'].includes(phase)) return null;
@@ -121,7 +106,7 @@ function Home({ election }: Props): JSX.Element {
       <Actions election={election} />
       <div class="columns">
         {election.contests.length > 0 && <Turnout election={election} />}
-        {election.awaited.length > 0 && <Awaited election={election} />}
+        {election.awaited.length > 0 && <Awaited awaited={election.awaited} />}
         <Dates election={election} />
         <section>
           <h2>{t('home.trust')}</h2>
