@@ -1,12 +1,11 @@
 //! Checking, on a second device, what a first device put on a sheet.
 
+use electt_client::ticket::Audit;
 use electt_client::{BallotBox, Content};
-use electt_crypto::Seed;
 use electt_election::State;
 use electt_wire::Fingerprint;
 use serde_json::json;
 
-use super::tickets::Audit;
 use super::{VoterError, choices};
 use crate::error::Error;
 use crate::render::Page;
@@ -19,10 +18,7 @@ pub fn check(
     json: bool,
 ) -> Result<(), Error> {
     let ballot_box = BallotBox::new(state, fingerprint, audit.constituency)?;
-    let seed = Seed::from_bytes(&audit.seed).ok_or(VoterError::AuditFailed)?;
-    let made = ballot_box.fill_in(&seed, &audit.marks, audit.needs_confirming);
-    let (sheet, _) =
-        made.ok().filter(|(s, _)| s.id == audit.sheet).ok_or(VoterError::AuditFailed)?;
+    let sheet = audit.open(&ballot_box).ok_or(VoterError::AuditFailed)?;
     let rules = &ballot_box.rules;
     let choice = choices::describe(rules, &audit.marks);
     let line = |pick: &Option<_>| pick.as_ref().map(|pick| choices::name_of(rules, pick));

@@ -2,30 +2,18 @@
 
 use std::time::Instant;
 
-use electt_client::api::{Encoded, Submission};
+use electt_client::api::Encoded;
+use electt_client::booth::{Kept, Registered};
 use electt_client::sealed::Sealed;
 use electt_client::{BallotBox, ClientError};
-use electt_election::State;
-use electt_wire::body::{Receipt, Via};
-use electt_wire::{StationId, VoterId};
+use electt_wire::body::Receipt;
 
 use super::VoterError;
 use super::servers::{self, PATIENCE, PAUSE, in_time};
-use super::wallet::{Kept, Wallet};
+use super::wallet::Wallet;
 use crate::error::Error;
 use crate::session::Connection;
 use crate::terminal::say;
-
-/// The stations at which this voter may vote.
-pub fn stations(
-    state: &State,
-    ballot_box: &BallotBox,
-    voter: VoterId,
-) -> Result<Vec<StationId>, Error> {
-    let own = state.voter(voter)?.map(|voter| voter.stations).unwrap_or_default();
-    let all = ballot_box.rules.stations.iter().copied();
-    Ok(all.filter(|station| own.is_empty() || own.contains(station)).collect())
-}
 
 /// Sends the wallet's vote at `index`, and stores what came of it.
 pub async fn deliver(
@@ -42,17 +30,17 @@ pub async fn deliver(
     outcome.map(drop)
 }
 
-/// Several instances may end up holding the vote. The log takes one vote on a sheet, so that is
-/// harmless.
 async fn send(
     connection: &Connection,
     ballot_box: &BallotBox,
     kept: &Kept,
 ) -> Result<Receipt, Error> {
-    let (state, key, mut left) = (connection.state(), kept.key()?, Vec::new());
+    let (state, mut left) = (connection.state(), Vec::new());
     let sealed = Sealed::of(&state, ballot_box.fingerprint)?;
     let contest = ballot_box.rules.profile.name.to_string();
-    for station in stations(&state, ballot_box, kept.casting().voter)? {
+    let voter = Registered::of(&state, kept.casting().voter)?;
+    let stations = voter.map(|voter| voter.stations_among(&ballot_box.rules.stations));
+    for station in stations.unwrap_or_default() {
         let instances = state.station(station)?.map(|record| record.instances).unwrap_or_default();
         let instances: Vec<_> = instances.iter().map(|instance| instance.entity).collect();
         let mut servers = servers::find(connection, &instances).await?;
@@ -67,10 +55,9 @@ async fn send(
     loop {
         let mut unsettled = None;
         for (station, server) in std::mem::take(&mut left) {
-            let (token, marks) = (kept.vote.0.token.clone(), kept.vote.0.marks.clone());
-            let vote = ballot_box.cast(token, marks, Via { station, teller: None }, &key);
-            let sheet = Some(Box::new(kept.sheet.0.clone()));
-            let submission = Submission::Vote { sheet, vote: Box::new(vote.clone()), teller: None };
+            let vote =
+                kept.for_station(sealed.fingerprint, station).ok_or(VoterError::DamagedKey)?;
+            let submission = kept.submission(&vote);
             let checked =
                 in_time(&server.url, server.node.cast(&submission)).await.and_then(|got| {
                     let receipt = got.ok_or(ClientError::BadAnswer("it has no receipt".into()))?;

@@ -2,7 +2,6 @@
 
 use electt_election::state::Phase;
 use electt_wire::ConstituencyId;
-use electt_wire::body::Body;
 
 use super::{Confirm, VoterError, finding, identify, wallet};
 use crate::error::Error;
@@ -64,9 +63,7 @@ pub async fn confirm(args: &Confirm) -> Result<(), Error> {
         session::confirm(&question, args.yes)?;
     }
     for kept in due {
-        let receipt = kept.receipt.as_ref().map(|receipt| receipt.0.clone());
-        let body = Body::Confirm { sheet: kept.casting().sheet, confirm: wanted, receipt };
-        connection.post(&kept.key()?, &body).await?;
+        connection.post(&kept.key().ok_or(VoterError::DamagedKey)?, &kept.answer(wanted)).await?;
     }
     let mut findings = Vec::new();
     for kept in votes {

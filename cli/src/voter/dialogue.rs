@@ -2,13 +2,14 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use electt_client::{BallotBox, MadeSheet};
-use electt_crypto::{List, Seed, system_rng};
+use electt_client::BallotBox;
+use electt_client::booth::Draft;
+use electt_crypto::{Seed, system_rng};
 use electt_election::layout::{Mark, Pick};
-use electt_wire::body::{Confirmation, Marks, Method, Mode};
+use electt_wire::VoterId;
+use electt_wire::body::{Confirmation, Mode};
 use zeroize::Zeroizing;
 
-use super::tickets::Audit;
 use super::{VoterError, choices};
 use crate::error::Error;
 use crate::terminal::say;
@@ -16,45 +17,16 @@ use crate::terminal::say;
 /// The most of one answer that is read.
 const MAX_LINE_BYTES: u64 = 64 * 1024;
 
-/// A sheet that has been made, and neither cast nor audited.
-pub struct Draft {
-    seed: Seed,
-    choice: Vec<Mark>,
-    pub needs_confirming: bool,
-    pub sheet: MadeSheet,
-    pub marks: Marks,
+pub fn draft(ballot_box: &BallotBox, choice: Vec<Mark>, later: bool) -> Result<Draft, Error> {
+    Ok(Draft::new(ballot_box, Seed::random(&mut system_rng()), choice, later)?)
 }
 
-impl Draft {
-    pub fn new(ballot_box: &BallotBox, choice: Vec<Mark>, later: bool) -> Result<Self, Error> {
-        let needs_confirming = match ballot_box.rules.confirmation {
-            Confirmation::None => false,
-            Confirmation::Optional => later,
-            Confirmation::Mandatory => true,
-        };
-        let seed = Seed::random(&mut system_rng());
-        let (sheet, marks) = ballot_box.fill_in(&seed, &choice, needs_confirming)?;
-        Ok(Self { seed, choice, needs_confirming, sheet, marks })
+pub fn review(ballot_box: &BallotBox, draft: &Draft) {
+    say(format_args!("Your vote in {}, not yet cast:", ballot_box.rules.profile.name));
+    for line in choices::describe(&ballot_box.rules, &draft.choice) {
+        say(format_args!("  {line}"));
     }
-
-    pub fn review(&self, ballot_box: &BallotBox) {
-        say(format_args!("Your vote in {}, not yet cast:", ballot_box.rules.profile.name));
-        for line in choices::describe(&ballot_box.rules, &self.choice) {
-            say(format_args!("  {line}"));
-        }
-        say(format_args!("Sheet {}", self.sheet.id));
-    }
-
-    /// Gives the sheet up, and shows what it was made from.
-    pub fn audit(self) -> Result<Audit, Error> {
-        Ok(Audit {
-            constituency: self.sheet.sheet.content.constituency,
-            sheet: self.sheet.id,
-            seed: *self.seed.expose(),
-            needs_confirming: self.needs_confirming,
-            marks: List::new(self.choice)?,
-        })
-    }
+    say(format_args!("Sheet {}", draft.sheet.id));
 }
 
 /// `None` at the end of the input.
@@ -84,26 +56,9 @@ fn yes_or_no(question: &str) -> Result<bool, Error> {
     Ok(pick(question, &["yes", "no"])? == "yes")
 }
 
-/// Standing candidates in random order, since the top of a list draws votes. A question's answers
-/// keep theirs, and "none of the above" stays below.
-fn order(ballot_box: &BallotBox) -> Vec<u8> {
-    let rules = &ballot_box.rules;
-    let list = ballot_box.random_list(&Seed::random(&mut system_rng()), &[]);
-    let standing = |line: Option<Pick>| match line {
-        Some(Pick::Choice(at)) if !choices::is_withdrawn(rules, at.into()) => Some(at),
-        _ => None,
-    };
-    let mut order: Vec<u8> = list.into_iter().filter_map(standing).collect();
-    if matches!(rules.method, Method::Question(_)) {
-        order.sort_unstable();
-    }
-    order.sort_by_key(|at| usize::from(*at) >= rules.choices.len());
-    order
-}
-
 /// The sheet that the voter said to cast, or `None` if they passed the contest over.
-pub fn ask(ballot_box: &BallotBox, later: bool) -> Result<Option<Draft>, Error> {
-    let (rules, shown) = (&ballot_box.rules, order(ballot_box));
+pub fn ask(ballot_box: &BallotBox, voter: VoterId, later: bool) -> Result<Option<Draft>, Error> {
+    let (rules, shown) = (&ballot_box.rules, ballot_box.shown_to(voter));
     loop {
         say("");
         say(&rules.profile.name);
@@ -132,8 +87,8 @@ pub fn ask(ballot_box: &BallotBox, later: bool) -> Result<Option<Draft>, Error> 
                 && yes_or_no("Should this vote count only if you confirm it later?")?;
         // The sheet's ID is shown before the device learns whether it will be audited.
         loop {
-            let draft = Draft::new(ballot_box, choice.clone(), later)?;
-            draft.review(ballot_box);
+            let draft = draft(ballot_box, choice.clone(), later)?;
+            review(ballot_box, &draft);
             let last = if rules.revoting { "" } else { " Casting cannot be undone." };
             let question = format!("Cast it, go back, or audit this sheet?{last}");
             match pick(&question, &["cast", "back", "audit"])? {

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use electt_client::ticket::TicketError;
 use electt_client::{CodeError, LinkError};
 use electt_signon::SignOnError;
 
 use super::choices::ChoiceError;
-use super::tickets::Damaged;
 use crate::error::Error;
 
 #[derive(Debug, thiserror::Error)]
@@ -16,7 +16,7 @@ pub enum VoterError {
     #[error(transparent)]
     Code(#[from] CodeError),
     #[error(transparent)]
-    Damaged(#[from] Damaged),
+    Ticket(#[from] TicketError),
     #[error(transparent)]
     SignOn(#[from] SignOnError),
     #[error("which contest? {0}")]
@@ -77,6 +77,8 @@ pub enum VoterError {
     Untrackable(CodeError),
     #[error("this receipt was not signed by a station of this election, so it proves nothing")]
     ForgedReceipt,
+    #[error("a kept vote's key is damaged; restore the home")]
+    DamagedKey,
     #[error("{0}")]
     Trouble(&'static str),
     #[error("the link and --fingerprint name different elections; check where each came from")]
@@ -99,4 +101,4 @@ macro_rules! lift {
     )*};
 }
 
-lift!(LinkError, Damaged, SignOnError);
+lift!(LinkError, TicketError, SignOnError);

@@ -6,7 +6,9 @@
 use std::time::Duration;
 
 use electt_client::ClientError;
+use electt_client::booth::Kept;
 use electt_client::sealed::Sealed;
+use electt_client::ticket::Ticket;
 use electt_crypto::shuffle::part_rows;
 use electt_election::State;
 use electt_election::layout::Layout;
@@ -17,8 +19,6 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::servers::in_time;
-use super::tickets::Ticket;
-use super::wallet::Kept;
 use super::{VoterError, choices};
 use crate::error::Error;
 use crate::public::{Target, what_next};

@@ -1,84 +1,31 @@
 //! Finding a voter's contests. The client searches its own copy of the roll, so no node learns
 //! which code it holds.
 
-use electt_client::signon::SignOn;
-use electt_client::{BallotBox, Code, Credential};
+use std::sync::Arc;
+
+use electt_client::booth::{Claim, Progress, Proof, Registered, Step, sources};
+use electt_client::sealed::Sealed;
+use electt_client::{BallotBox, Code};
 use electt_election::State;
-use electt_wire::body::{Constituency, ProviderKind, Source};
-use electt_wire::{ConstituencyId, Fingerprint, LogId, ProviderId, SheetId, VoterId};
+use electt_wire::charter::Listing;
+use electt_wire::{ConstituencyId, LogId, ProviderId, VoterId};
 
 use super::VoterError;
 use super::signon::Accounts;
 use crate::error::Error;
 use crate::session::Connection;
 
-enum Proof<'a> {
-    Code(&'a Code),
-    SignOn(Box<SignOn>),
-}
-
 /// A contest that this voter may vote in.
-pub struct Entitled<'a> {
+pub struct Entitled {
     pub ballot_box: BallotBox,
-    pub voter: VoterId,
-    proofs: Vec<(ProviderId, Proof<'a>)>,
+    pub registered: Registered,
+    pub claim: Claim,
 }
 
-impl Entitled<'_> {
+impl Entitled {
     pub fn name(&self) -> String {
         self.ballot_box.rules.profile.name.to_string()
     }
-
-    pub async fn credentials(
-        &mut self,
-        connection: &Connection,
-        accounts: &mut Accounts,
-        sheet: SheetId,
-    ) -> Result<Vec<Credential>, Error> {
-        let (contest, mut credentials) = (self.ballot_box.constituency, Vec::new());
-        for (provider, proof) in &mut self.proofs {
-            credentials.push(match proof {
-                Proof::Code(code) => {
-                    let key = code.identity_key(connection.log(), contest, *provider);
-                    Credential { provider: *provider, station: None, key, grants: Vec::new() }
-                }
-                Proof::SignOn(sign_on) => {
-                    accounts.gather(connection, *provider, sign_on, Some(sheet)).await?;
-                    sign_on.credential(sheet)?
-                }
-            });
-        }
-        Ok(credentials)
-    }
-}
-
-/// The sets of providers that would each be enough, with codes before sign-ons. Those that need a
-/// teller are left out.
-fn ways(state: &State, rules: &Constituency) -> Result<Vec<Vec<(bool, ProviderId)>>, Error> {
-    let any_mandatory = rules.providers.iter().any(|used| used.mandatory);
-    let mut usable: Vec<(bool, ProviderId)> = Vec::new();
-    for used in rules.providers.iter().filter(|used| used.mandatory || !any_mandatory) {
-        match state.provider(used.provider)?.map(|provider| provider.kind) {
-            Some(ProviderKind::Code { .. }) => usable.push((false, used.provider)),
-            Some(ProviderKind::Oidc { .. }) => usable.push((true, used.provider)),
-            _ if any_mandatory => return Ok(Vec::new()),
-            _ => {}
-        }
-    }
-    usable.sort();
-    Ok(if any_mandatory { vec![usable] } else { usable.into_iter().map(|one| vec![one]).collect() })
-}
-
-/// Whether some contest cannot be voted in without a code.
-pub fn needs_code(state: &State) -> Result<bool, Error> {
-    for contest in state.status()?.constituencies {
-        let Some(rules) = state.rules(contest)? else { continue };
-        let ways = ways(state, &rules)?;
-        if !ways.is_empty() && ways.iter().all(|way| way.iter().any(|(signs_on, _)| !signs_on)) {
-            return Ok(true);
-        }
-    }
-    Ok(false)
 }
 
 /// The voter whom `code` names in each contest where it names one.
@@ -98,75 +45,68 @@ pub fn voters_of(
 }
 
 /// Signs on only where no code settles the matter.
-pub async fn entitlements<'a>(
+pub async fn entitlements(
     connection: &Connection,
-    fingerprint: Fingerprint,
-    codes: &'a [Code],
+    sealed: &Sealed,
+    codes: &[Arc<Code>],
     accounts: &mut Accounts,
-) -> Result<Vec<Entitled<'a>>, Error> {
-    let (state, mut entitled) = (connection.state(), Vec::new());
-    for contest in state.status()?.constituencies {
-        let ballot_box = BallotBox::new(&state, fingerprint, contest)?;
-        let mut ways = ways(&state, &ballot_box.rules)?;
-        if !codes.is_empty() && ways.iter().flatten().any(|(signs_on, _)| !signs_on) {
-            ways.retain(|way| way.iter().any(|(signs_on, _)| !signs_on));
-        }
-        for way in ways {
-            let (mut voters, mut proofs) = (Vec::new(), Vec::new());
-            for &(signs_on, provider) in &way {
-                let found = match signs_on {
-                    true => by_sign_on(connection, &ballot_box, provider, accounts).await?,
-                    false => by_code(connection, contest, provider, codes)?,
-                };
-                let other = |voter: VoterId| voters.iter().any(|first| *first != voter);
-                if found.as_ref().map_or(signs_on && !voters.is_empty(), |(id, _)| other(*id)) {
-                    return Err(
-                        VoterError::OtherVoter(ballot_box.rules.profile.name.to_string()).into()
-                    );
+) -> Result<Vec<Entitled>, Error> {
+    let mut entitled = Vec::new();
+    let at_hand = |step: Step| matches!(step, Step::Code(_)) && !codes.is_empty();
+    for listing in &sealed.charter.contests {
+        let mut claim = Claim::new(sealed, listing, at_hand);
+        while let Progress::Needs(steps) = claim.progress()
+            && let Some(&step) = steps.first()
+        {
+            let found = match step {
+                Step::Code(provider) => by_code(connection, listing.id, provider, codes)?,
+                Step::SignOn(provider) => {
+                    by_sign_on(connection, sealed, listing, provider, accounts).await?
                 }
-                let Some((voter, proof)) = found else { break };
-                voters.push(voter);
-                proofs.push((provider, proof));
-            }
-            if let Some(&voter) = voters.first().filter(|_| proofs.len() == way.len()) {
-                entitled.push(Entitled { ballot_box, voter, proofs });
-                break;
-            }
+            };
+            claim.settle(step, found);
         }
+        let registered = match claim.progress() {
+            Progress::Found(registered) => registered.clone(),
+            Progress::TwoVoters => {
+                return Err(VoterError::OtherVoter(listing.name.to_string()).into());
+            }
+            Progress::Needs(_) | Progress::NotOnRoll => continue,
+        };
+        let ballot_box = BallotBox::new(&connection.state(), sealed.fingerprint, listing.id)?;
+        entitled.push(Entitled { ballot_box, registered, claim });
     }
     Ok(entitled)
 }
 
-fn by_code<'a>(
+fn by_code(
     connection: &Connection,
     contest: ConstituencyId,
     provider: ProviderId,
-    codes: &'a [Code],
-) -> Result<Option<(VoterId, Proof<'a>)>, Error> {
+    codes: &[Arc<Code>],
+) -> Result<Option<(Registered, Proof)>, Error> {
     for code in codes {
         let identity = code.identity_key(connection.log(), contest, provider).public();
-        if let Some(voter) = connection.state().voter_id(contest, identity)? {
-            return Ok(Some((voter, Proof::Code(code))));
+        if let Some(voter) = Registered::find(&connection.state(), contest, identity)? {
+            return Ok(Some((voter, Proof::Code(code.clone()))));
         }
     }
     Ok(None)
 }
 
-async fn by_sign_on<'a>(
+async fn by_sign_on(
     connection: &Connection,
-    ballot_box: &BallotBox,
+    sealed: &Sealed,
+    listing: &Listing,
     provider: ProviderId,
     accounts: &mut Accounts,
-) -> Result<Option<(VoterId, Proof<'a>)>, Error> {
-    let (state, contest) = (connection.state(), ballot_box.constituency);
-    let tied = state.provider(provider)?.map(|provider| provider.stations).unwrap_or_default();
-    let stations = tied.iter().filter(|station| ballot_box.rules.stations.contains(station));
+) -> Result<Option<(Registered, Proof)>, Error> {
     let mut failure = None;
-    for station in stations.map(|id| Some(*id)).chain(tied.is_empty().then_some(None)) {
-        let source = Source { provider, station, attempt: 0 };
-        match accounts.identify(connection, contest, source).await {
+    for source in sources(sealed, listing, provider) {
+        match accounts.identify(connection, sealed, listing.id, source).await {
             Ok(sign_on) => {
-                if let Some(voter) = state.voter_id(contest, sign_on.key()?.public())? {
+                let identity = sign_on.key()?.public();
+                if let Some(voter) = Registered::find(&connection.state(), listing.id, identity)? {
                     return Ok(Some((voter, Proof::SignOn(Box::new(sign_on)))));
                 }
             }

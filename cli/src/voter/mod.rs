@@ -15,7 +15,6 @@ mod servers;
 mod signon;
 #[cfg(test)]
 mod tests;
-mod tickets;
 mod track;
 mod vote;
 pub mod wallet;
@@ -23,6 +22,7 @@ pub mod wallet;
 use clap::{Args, Subcommand};
 use electt_wire::Fingerprint;
 
+pub use self::dialogue::prompt;
 pub use self::error::VoterError;
 use crate::error::Error;
 use crate::session::{Common, block_on};

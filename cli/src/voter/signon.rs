@@ -57,14 +57,13 @@ impl Accounts {
     pub async fn identify(
         &mut self,
         connection: &Connection,
+        sealed: &Sealed,
         contest: ConstituencyId,
         source: Source,
     ) -> Result<SignOn, Error> {
-        let fingerprint = connection.fingerprint().ok_or(ClientError::Rule(Reason::TooEarly))?;
-        let sealed = Sealed::of(&connection.state(), fingerprint)?;
         let subject = self.token(connection, source.provider).await?.subject().as_str();
         let seed = Seed::random(&mut system_rng());
-        let mut sign_on = SignOn::new(&sealed, contest, source, subject, &seed)?;
+        let mut sign_on = SignOn::new(sealed, contest, source, subject, &seed)?;
         self.gather(connection, source.provider, &mut sign_on, None).await?;
         Ok(sign_on)
     }

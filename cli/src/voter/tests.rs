@@ -1,3 +1,4 @@
+use electt_client::ticket::{Audit, Ticket, TicketError};
 use electt_client::{Code, LinkError, VotingLink};
 use electt_crypto::{Hash, List};
 use electt_election::layout::{Mark, Pick};
@@ -5,7 +6,6 @@ use electt_wire::body::*;
 use electt_wire::{Fingerprint, LogId, Text};
 
 use super::choices::{ChoiceError, parse_with};
-use super::tickets::{Audit, Ticket};
 use super::wallet::Contents;
 
 fn rules(ordered: bool, repeat: bool, most: u32) -> Constituency {
@@ -116,6 +116,11 @@ fn receipts_and_audits_are_frozen_and_catch_slips() {
     assert_eq!(*audit.marks, [mark(0, 1)]);
     assert!(first.replacen("fe2d", "fe2e", 1).parse::<Ticket>().is_err());
     assert!(second.parse::<Ticket>().is_err());
+    assert_eq!(first.to_uppercase().parse(), Ok(ticket));
+    assert_eq!(
+        first.replace("receipt1", "receipt2").parse::<Ticket>(),
+        Err(TicketError::Version(2))
+    );
 }
 
 #[test]

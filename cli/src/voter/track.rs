@@ -1,12 +1,12 @@
 //! `electt track`.
 
+use electt_client::booth::Kept;
+use electt_client::ticket::Ticket;
 use electt_client::{Code, VotingLink};
 use electt_wire::SheetId;
 
 use super::finding::{self, Finding, Stage};
-use super::tickets::{RECEIPT_PREFIX, Ticket};
-use super::wallet::{self, Kept};
-use super::{Track, VoterError, identify};
+use super::{Track, VoterError, identify, wallet};
 use crate::error::Error;
 use crate::public::Target;
 use crate::session::Connection;
@@ -19,20 +19,27 @@ enum Subject {
     Code(Code),
 }
 
+fn of_receipt(text: &str, args: &Track) -> Result<(Subject, Target), Error> {
+    let ticket: Ticket = text.parse()?;
+    let target = Target::named(ticket.log, ticket.fingerprint, args.fingerprint, &args.common)?;
+    Ok((Subject::Receipt(Box::new(ticket)), target))
+}
+
 fn read(args: &Track) -> Result<(Subject, Target), Error> {
     let (common, text) = (&args.common, args.what.as_deref().map(str::trim));
     let subject = match text {
         None => Subject::Home,
+        Some(text) if let Some((node, receipt)) = text.split_once("/track#r=") => {
+            let (subject, mut target) = of_receipt(receipt, args)?;
+            target.nodes.push(node.to_owned());
+            return Ok((subject, target));
+        }
         Some(text) if text.contains("://") => {
             let code = text.parse::<VotingLink>()?.code;
             let target = Target::find(Some(text), args.fingerprint, common)?;
             return Ok((code.map_or(Subject::Home, Subject::Code), target));
         }
-        Some(text) if text.starts_with(RECEIPT_PREFIX) => {
-            let ticket: Ticket = text.parse()?;
-            let target = Target::named(ticket.log, ticket.fingerprint, args.fingerprint, common)?;
-            return Ok((Subject::Receipt(Box::new(ticket)), target));
-        }
+        Some(text) if Ticket::is_meant(text) => return of_receipt(text, args),
         Some(text) => match text.parse() {
             Ok(sheet) => Subject::Sheet(sheet),
             Err(_) => Subject::Code(text.parse().map_err(VoterError::Untrackable)?),

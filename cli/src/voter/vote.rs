@@ -1,47 +1,25 @@
 //! `electt vote`.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use electt_client::api::Encoded;
-use electt_client::{Code, VotingLink, token};
-use electt_election::State;
+use electt_client::booth::{Before, Draft, needs_code};
+use electt_client::sealed::Sealed;
+use electt_client::{Code, VotingLink};
 use electt_election::state::Phase;
-use electt_wire::body::{Casting, Channel, Via};
+use electt_wire::body::Casting;
 use electt_wire::{ConstituencyId, VoterId};
 use serde_json::json;
 use zeroize::Zeroizing;
 
-use super::dialogue::{self, Draft};
 use super::identify::{self, Entitled};
 use super::signon::Accounts;
-use super::wallet::{Kept, Wallet};
-use super::{Vote, VoterError, audit, cast, choices, finding};
+use super::wallet::Wallet;
+use super::{Vote, VoterError, audit, cast, choices, dialogue, finding};
 use crate::error::Error;
 use crate::public::{find_contest, what_next};
 use crate::session::{self, Connection};
 use crate::terminal::{self, say};
-
-/// Whether a voter has voted in a contest, and the highest sequence number used.
-enum Before {
-    Nothing,
-    Here(u32),
-    Elsewhere(u32),
-}
-
-fn before(state: &State, wallet: &Wallet, voter: VoterId) -> Result<Before, Error> {
-    let own = || wallet.election.votes.iter().filter(|kept| kept.casting().voter == voter);
-    let here = own().filter(|kept| !kept.refused).map(|kept| kept.casting().sequence).max();
-    let record = state.voter(voter)?;
-    if let Some((contest, (number, sequence))) =
-        record.and_then(|r| Some((r.constituency, r.vote?)))
-        && here.is_none_or(|here| here <= sequence)
-    {
-        let sheet = state.vote(contest, number)?.map(|vote| vote.sheet);
-        let mine = own().any(|kept| Some(kept.casting().sheet) == sheet);
-        return Ok(if mine { Before::Here(sequence) } else { Before::Elsewhere(sequence) });
-    }
-    Ok(here.map_or(Before::Nothing, Before::Here))
-}
 
 struct Booth<'a> {
     args: &'a Vote,
@@ -104,18 +82,19 @@ impl Booth<'_> {
             say("Voting is over. Your earlier vote stands, and nothing new was cast.");
             return Ok(());
         }
-        if codes.is_empty() && identify::needs_code(&self.connection.state())? {
+        let fingerprint = self.wallet.election.fingerprint;
+        let sealed = Sealed::of(&self.connection.state(), fingerprint)?;
+        if codes.is_empty() && needs_code(&sealed) {
             codes.extend(ask_for_code()?);
         }
-        let fingerprint = self.wallet.election.fingerprint;
+        let codes: Vec<Arc<Code>> = codes.into_iter().map(Arc::new).collect();
         let mut contests =
-            identify::entitlements(&self.connection, fingerprint, &codes, &mut self.accounts)
-                .await?;
+            identify::entitlements(&self.connection, &sealed, &codes, &mut self.accounts).await?;
         if contests.is_empty() {
-            let lacks_code = codes.is_empty() && identify::needs_code(&self.connection.state())?;
+            let lacks_code = codes.is_empty() && needs_code(&sealed);
             return Err(if lacks_code { VoterError::NoCode } else { VoterError::NotOnRoll }.into());
         }
-        self.voters.extend(contests.iter().map(|contest| contest.voter));
+        self.voters.extend(contests.iter().map(|contest| contest.registered.voter));
         let election = self.connection.state().election()?.map(|e| e.profile.name);
         say(format_args!("{}, fingerprint {fingerprint}", election.unwrap_or_default()));
         if self.args.choice.is_empty() {
@@ -145,7 +124,7 @@ impl Booth<'_> {
     /// The sequence number for a new vote, or `None` if this home's earlier one is to stand.
     fn sequence(&self, contest: &Entitled) -> Result<Option<u32>, Error> {
         let (name, revoting) = (contest.name(), contest.ballot_box.rules.revoting);
-        match before(&self.connection.state(), &self.wallet, contest.voter)? {
+        match Before::of(&contest.registered, &self.wallet.election.votes) {
             Before::Nothing => Ok(Some(0)),
             Before::Here(last) | Before::Elsewhere(last) if self.args.again && revoting => {
                 Ok(Some(last.saturating_add(1)))
@@ -166,7 +145,7 @@ impl Booth<'_> {
     }
 
     /// Trouble in one contest does not keep the voter from the others.
-    async fn converse(&mut self, contests: &mut [Entitled<'_>]) -> Result<(), Error> {
+    async fn converse(&mut self, contests: &mut [Entitled]) -> Result<(), Error> {
         let mut outcome = Ok(());
         for contest in contests {
             let sequence = match self.sequence(contest) {
@@ -178,7 +157,11 @@ impl Booth<'_> {
                     continue;
                 }
             };
-            match dialogue::ask(&contest.ballot_box, self.args.confirm_later)? {
+            match dialogue::ask(
+                &contest.ballot_box,
+                contest.registered.voter,
+                self.args.confirm_later,
+            )? {
                 Some(draft) => {
                     let index = self.keep(contest, &draft, sequence).await?;
                     cast::deliver(&self.connection, &mut self.wallet, index).await?;
@@ -194,7 +177,7 @@ impl Booth<'_> {
     }
 
     /// Every choice is checked before any is cast.
-    async fn follow_flags(&mut self, contests: &mut [Entitled<'_>]) -> Result<(), Error> {
+    async fn follow_flags(&mut self, contests: &mut [Entitled]) -> Result<(), Error> {
         let ids: Vec<ConstituencyId> = contests.iter().map(|c| c.ballot_box.constituency).collect();
         let mut drafts: Vec<(usize, Draft)> = Vec::new();
         for flag in &self.args.choice {
@@ -206,7 +189,7 @@ impl Booth<'_> {
             }
             let choice = choices::parse(ballot_box, &[], typed);
             let choice = choice.map_err(|cause| VoterError::Choice { contest, cause })?;
-            drafts.push((at, Draft::new(ballot_box, choice, self.args.confirm_later)?));
+            drafts.push((at, dialogue::draft(ballot_box, choice, self.args.confirm_later)?));
         }
         if self.args.audit {
             return self.print_audits(contests, drafts);
@@ -223,7 +206,8 @@ impl Booth<'_> {
             return Ok(());
         }
         if !self.args.yes {
-            due.iter().for_each(|(at, draft, _)| draft.review(&contests[*at].ballot_box));
+            due.iter()
+                .for_each(|(at, draft, _)| dialogue::review(&contests[*at].ballot_box, draft));
         }
         session::confirm("Cast this? A vote cannot be taken back.", self.args.yes)?;
         for (at, draft, sequence) in due {
@@ -256,27 +240,15 @@ impl Booth<'_> {
     /// Signs the vote and puts it on disk. Returns its place in the wallet.
     async fn keep(
         &mut self,
-        contest: &mut Entitled<'_>,
+        contest: &mut Entitled,
         draft: &Draft,
         sequence: u32,
     ) -> Result<usize, Error> {
-        let (voter, made) = (contest.voter, &draft.sheet);
-        let credentials =
-            contest.credentials(&self.connection, &mut self.accounts, made.id).await?;
-        let ballot_box = &contest.ballot_box;
-        let casting = Casting { voter, sheet: made.id, channel: Channel::Device, sequence };
-        let token = token(ballot_box, casting, &draft.marks, &credentials)?;
-        let stations = cast::stations(&self.connection.state(), ballot_box, voter)?;
-        let station = *stations.first().ok_or_else(|| VoterError::NoServer(contest.name()))?;
-        let via = Via { station, teller: None };
-        self.wallet.election.votes.push(Kept {
-            sheet: Encoded(made.sheet.clone()),
-            vote: Encoded(ballot_box.cast(token, draft.marks.clone(), via, &made.casting_key)),
-            sheet_key: Zeroizing::new(hex::encode(made.sheet_key_seed.expose())),
-            needs_confirming: draft.needs_confirming,
-            receipt: None,
-            refused: false,
-        });
+        for (provider, sign_on) in contest.claim.sign_ons() {
+            self.accounts.gather(&self.connection, provider, sign_on, Some(draft.sheet.id)).await?;
+        }
+        let kept = draft.sign(&contest.ballot_box, &contest.claim, sequence)?;
+        self.wallet.election.votes.push(kept);
         self.wallet.save()?;
         Ok(self.wallet.election.votes.len() - 1)
     }

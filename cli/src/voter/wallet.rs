@@ -1,15 +1,10 @@
 //! The votes that were made in a home.
-//!
-//! A vote is written here before it is sent. Whatever then goes wrong, a later run sends that very
-//! vote, which cannot count twice. Nothing here shows a choice, or lets anyone cast another vote.
 
 use std::path::Path;
 
-use electt_client::api::Encoded;
-use electt_crypto::{Seed, SigningKey};
+use electt_client::booth::Kept;
 use electt_storage::{Home, StorageError, Vault};
-use electt_wire::body::{Casting, Receipt, Sheet, Vote};
-use electt_wire::{ConstituencyId, Fingerprint, LogId};
+use electt_wire::{Fingerprint, LogId};
 use serde::{Deserialize, Serialize};
 use zeroize::Zeroizing;
 
@@ -19,39 +14,6 @@ use crate::session::Session;
 
 const VAULT_NAME: &str = "votes";
 const VERSION: u32 = 1;
-
-#[derive(Serialize, Deserialize)]
-pub struct Kept {
-    pub sheet: Encoded<Sheet>,
-    /// As it was first signed. Another station needs another casting signature.
-    pub vote: Encoded<Vote>,
-    /// The seed of the sheet key, in hexadecimal.
-    pub sheet_key: Zeroizing<String>,
-    pub needs_confirming: bool,
-    pub receipt: Option<Encoded<Receipt>>,
-    /// Every server that could have taken it said no.
-    pub refused: bool,
-}
-
-impl Kept {
-    pub fn contest(&self) -> ConstituencyId {
-        self.sheet.0.content.constituency
-    }
-
-    pub fn casting(&self) -> Casting {
-        self.vote.0.token.casting
-    }
-
-    pub fn is_pending(&self) -> bool {
-        self.receipt.is_none() && !self.refused
-    }
-
-    pub fn key(&self) -> Result<SigningKey, Error> {
-        let bytes = Zeroizing::new(hex::decode(&*self.sheet_key).unwrap_or_default());
-        let damaged = || VoterError::Trouble("a kept vote's key is damaged; restore the home");
-        Ok(SigningKey::from_seed(&Seed::from_bytes(&bytes).ok_or_else(damaged)?))
-    }
-}
 
 #[derive(Serialize, Deserialize)]
 pub struct Election {

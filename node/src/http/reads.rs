@@ -115,7 +115,7 @@ fn track(state: &State, id: SheetId) -> Result<Option<Tracked>, StoreError> {
         marks,
         rejected: sheet.rejected.map(|reason| reason.name().to_owned()),
         confirmed: state.confirmation(id, sheet.content.sheet_key)?,
-        void: vote.and_then(|vote| vote.void).map(|void| void.to_string()),
+        void: vote.and_then(|vote| vote.void).map(|void| void.name().to_owned()),
         entry: entry.map(|(pile, row)| (pile.number, row)),
     }))
 }
