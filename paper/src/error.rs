@@ -6,7 +6,8 @@ use std::path::PathBuf;
 pub enum PaperError {
     #[error(
         "no font on this machine has the character {character:?} (U+{:04X}) of {text:?}; install a \
-         font that has it, such as one of Noto, or give its file with --font",
+         font that has it, such as one of Noto, or give its file with --font; failing that, \
+         --code-points prints its number",
         u32::from(*.character)
     )]
     NoGlyph { character: char, text: String },

@@ -3,6 +3,7 @@
 //! DejaVu is built in, so most elections print alike on every machine. For what it lacks, the fonts
 //! that the user names come next, and then the system's, which are read only if it comes to that.
 
+use std::collections::HashSet;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -29,6 +30,9 @@ pub struct Fonts {
     faces: Vec<Face>,
     /// With its faces in order of preference.
     system: Option<(Database, Vec<fontdb::ID>)>,
+    /// Characters for which the system's fonts were searched in vain.
+    lacking: HashSet<char>,
+    pub(crate) code_points: bool,
 }
 
 pub(crate) struct Face {
@@ -96,7 +100,14 @@ impl Fonts {
         let own = [dejavu::sans::regular(), dejavu::sans::bold(), dejavu::sans_mono::regular()];
         let own = own.map(|data| Ok(Face::new(data.into(), 0).expect("DejaVu is a sound font")));
         let faces = own.into_iter().chain(files.iter().map(|path| Face::read(path)));
-        Ok(Self { faces: faces.collect::<Result<_, _>>()?, system: None })
+        let faces = faces.collect::<Result<_, _>>()?;
+        Ok(Self { faces, system: None, lacking: HashSet::new(), code_points: false })
+    }
+
+    /// Prints a character that no font has as its number, such as `[U+0378]`, instead of failing.
+    /// Otherwise one voter's write-in could keep the report from ever being printed.
+    pub fn with_code_points(self, code_points: bool) -> Self {
+        Self { code_points, ..self }
     }
 
     pub(crate) fn face(&self, at: usize) -> &Face {
@@ -110,11 +121,18 @@ impl Fonts {
         if let Some(at) = loaded.find(|at| self.faces[*at].draws(characters)) {
             return Some(at);
         }
+        if characters.iter().any(|character| self.lacking.contains(character)) {
+            return None;
+        }
         let (database, order) = self.system.get_or_insert_with(system_fonts);
         let load = |data: &[u8], index: u32| {
             draws(data, index, characters).then(|| Face::new(data.to_vec().into(), index))?
         };
-        self.faces.push(order.iter().find_map(|id| database.with_face_data(*id, load)?)?);
+        let found = order.iter().find_map(|id| database.with_face_data(*id, load)?);
+        if let (None, [character]) = (&found, characters) {
+            self.lacking.insert(*character);
+        }
+        self.faces.push(found?);
         Some(self.faces.len() - 1)
     }
 }

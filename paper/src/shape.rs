@@ -32,7 +32,7 @@ pub(crate) struct Paragraph<'a> {
 }
 
 /// Joiners, marks of direction and variation selectors: they steer shaping, and need no glyph.
-fn is_invisible(character: char) -> bool {
+pub(crate) fn is_invisible(character: char) -> bool {
     matches!(character, '\u{ad}' | '\u{34f}' | '\u{61c}' | '\u{180b}'..='\u{180e}' | '\u{feff}'
         | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{206f}' | '\u{fe00}'..='\u{fe0f}'
         | '\u{e0000}'..='\u{e0fff}')

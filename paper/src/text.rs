@@ -12,7 +12,7 @@ use unicode_bidi::Level;
 
 use crate::PaperError;
 use crate::fonts::{Cut, Fonts};
-use crate::shape::{Paragraph, Run};
+use crate::shape::{Paragraph, Run, is_invisible};
 
 /// A point, in millimetres.
 pub(crate) const POINT: f32 = 25.4 / 72.0;
@@ -105,12 +105,24 @@ fn wrap(text: &str, whole: &Line, width: f32) -> Vec<Range<usize>> {
 impl Fonts {
     /// Passes if some font has every character of `text`.
     pub fn check(&mut self, text: &str) -> Result<(), PaperError> {
-        Paragraph::new(self, &printable(text), Cut::Regular, None).map(drop)
+        let text = self.tidy(text);
+        Paragraph::new(self, &text, Cut::Regular, None).map(drop)
+    }
+
+    fn tidy(&mut self, text: &str) -> String {
+        let mut tidy = String::with_capacity(text.len());
+        for character in printable(text).trim().chars() {
+            let is_doubtful = self.code_points && !character.is_ascii() && !is_invisible(character);
+            match is_doubtful && self.find(Cut::Regular, &[character]).is_none() {
+                true => tidy += &format!("[U+{:04X}]", u32::from(character)),
+                false => tidy.push(character),
+            }
+        }
+        tidy
     }
 
     pub(crate) fn set(&mut self, text: &str, style: Style, width: f32) -> Result<Text, PaperError> {
-        let (text, em) = (printable(text), style.points * POINT);
-        let text = text.trim();
+        let (text, em) = (&self.tidy(text), style.points * POINT);
         let paragraph = Paragraph::new(self, text, style.cut, style.level)?;
         let line = |range: Range<usize>| Ok(Rc::new(Line::new(paragraph.line(self, range)?, em)));
         let whole: Rc<Line> = line(0..text.len())?;

@@ -8,7 +8,7 @@ use electt_wire::{DisputeId, Reason};
 
 use super::contest::{Contest, key_of, name_of, station_name};
 use super::summary;
-use crate::render::{Page, plural};
+use crate::render::{Page, paper, plural};
 
 type Written = Result<(), ClientError>;
 
@@ -57,6 +57,11 @@ pub fn contest(page: &mut Page, state: &State, contest: &Contest) -> Written {
             late => format!("{late}, in all its contests, reached the log after it was to close"),
         };
         page.field("  late votes", late);
+        if let Some(figures) =
+            state.reconciliation(*id)?.iter().find(|line| line.constituency == contest.id)
+        {
+            page.field("  paper", paper(figures));
+        }
     }
     if let Some(why) = standing.failed {
         page.field("Failed", why);

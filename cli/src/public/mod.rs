@@ -13,6 +13,7 @@ use electt_client::invitation::field;
 use electt_election::State;
 use electt_wire::{ConstituencyId, Fingerprint};
 
+pub use self::results::{draft, final_report, report_so_far, save};
 pub use self::status::what_next;
 pub use self::target::Target;
 use crate::error::Error;
@@ -53,7 +54,7 @@ pub enum Command {
 }
 
 #[derive(Debug, Args)]
-struct Source {
+pub struct Source {
     /// A voting link, a node's URL or, for a result, a log file; with none, the home's election
     source: Option<String>,
     /// Refuse any election but the one with this fingerprint

@@ -28,7 +28,7 @@ impl Source {
         Target::find(self.source.as_deref(), self.fingerprint, common)
     }
 
-    async fn verify(&self, common: &Common) -> Result<Verifier<MemoryStore>, Error> {
+    pub async fn verify(&self, common: &Common) -> Result<Verifier<MemoryStore>, Error> {
         let Some(path) = self.file() else {
             return Ok(self.target(common)?.read_log(|| Ok(()), |(), _| Ok(())).await?.0);
         };
@@ -40,10 +40,13 @@ impl Source {
     }
 }
 
+pub fn report_so_far(verifier: &Verifier<MemoryStore>) -> Result<Report, Error> {
+    verifier.report(true).map_err(|cause| Error::Unsound { log: "the log".into(), cause })
+}
+
 /// Fails while the election runs.
-fn final_report(verifier: &Verifier<MemoryStore>) -> Result<Report, Error> {
-    let report =
-        verifier.report(true).map_err(|cause| Error::Unsound { log: "the log".into(), cause })?;
+pub fn final_report(verifier: &Verifier<MemoryStore>) -> Result<Report, Error> {
+    let report = report_so_far(verifier)?;
     match report.phase.is_final() {
         true => Ok(report),
         false => Err(VoterError::NoResultYet(what_next(&verifier.state())?).into()),
@@ -71,15 +74,7 @@ pub async fn results(args: &Results) -> Result<(), Error> {
 
 pub async fn export(args: &Export) -> Result<(), Error> {
     let path = args.out.as_path();
-    let failed = |cause: io::Error| Error::from(VoterError::Write { path: path.into(), cause });
-    let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let begin = |bytes: &[u8]| {
-        // What is exported is public, so the file gets the usual permissions.
-        let open = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-        let mut draft =
-            tempfile::Builder::new().permissions(open).tempfile_in(folder).map_err(failed)?;
-        draft.write_all(bytes).map(|()| draft).map_err(failed)
-    };
+    let (failed, begin) = (unwritable(path), |bytes: &[u8]| draft(path, bytes));
     let (draft, next) = if args.format == Format::Log {
         if args.source.file().is_some() {
             return Err(
@@ -101,9 +96,7 @@ pub async fn export(args: &Export) -> Result<(), Error> {
         let (text, next) = text_of(args, &verifier.state(), &final_report(&verifier)?)?;
         (begin(text.as_bytes())?, next)
     };
-    if !put_in_place(draft, path, args.force).map_err(failed)? {
-        return Err(VoterError::Exists(path.into()).into());
-    }
+    save(draft, path, args.force)?;
     if args.common.output.json {
         return terminal::print_json(&json!({ "file": path.to_string_lossy(), "check": next }));
     }
@@ -152,6 +145,24 @@ fn text_of(
     }
     let seed = seed.map(|seed| format!(" --lot-seed {seed}")).unwrap_or_default();
     Ok((text, Some(format!("electt count {:?} --method {method}{seed}", args.out))))
+}
+
+fn unwritable(path: &Path) -> impl Fn(io::Error) -> Error + Copy {
+    move |cause| VoterError::Write { path: path.into(), cause }.into()
+}
+
+/// A file beside `path` that begins with `bytes`. It is public, so it gets the usual permissions.
+pub fn draft(path: &Path, bytes: &[u8]) -> Result<NamedTempFile, Error> {
+    let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let open = std::os::unix::fs::PermissionsExt::from_mode(0o666);
+    let draft = tempfile::Builder::new().permissions(open).tempfile_in(folder);
+    draft.and_then(|mut draft| draft.write_all(bytes).map(|()| draft)).map_err(unwritable(path))
+}
+
+/// Fails if a file with other contents is in the way, and `force` is not set.
+pub fn save(draft: NamedTempFile, path: &Path, force: bool) -> Result<(), Error> {
+    let saved = put_in_place(draft, path, force).map_err(unwritable(path))?;
+    if saved { Ok(()) } else { Err(VoterError::Exists(path.into()).into()) }
 }
 
 /// Returns `false` if a file with other contents is in the way, and `force` is not set.

@@ -1,10 +1,11 @@
 //! One contest's figures, with every digit.
 
+use electt_paper::{Column, Label};
 use electt_tally::{
     Action, Amount, ContestResult, Method, Question, QuestionResult, SchulzeResult, Stage, Tie,
 };
 
-use super::page::{Column, Label, Page};
+use super::page::Page;
 use super::{list, plural};
 
 /// Official Scottish reports print this many decimals.
@@ -69,7 +70,8 @@ fn name(count: &ContestResult, number: u16) -> &str {
     at.and_then(|at| count.candidates.get(at)).map_or("?", String::as_str)
 }
 
-fn names(count: &ContestResult, numbers: &[u16]) -> String {
+/// As a list, by their numbers from 1.
+pub fn names(count: &ContestResult, numbers: &[u16]) -> String {
     list(&numbers.iter().map(|number| name(count, *number)).collect::<Vec<&str>>())
 }
 

@@ -3,14 +3,16 @@
 mod contest;
 mod page;
 mod report;
+mod text;
 
 use std::fmt::Display;
 
 use electt_node::Ready;
 use electt_tally::ContestResult;
 
+pub use self::contest::names;
 pub use self::page::Page;
-pub use self::report::report;
+pub use self::report::{contest_name, paper, report, verdict, write_contest, write_log};
 
 /// A plain count.
 pub fn count(count: &ContestResult, lot_seed: Option<&str>, width: usize) -> String {

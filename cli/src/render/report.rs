@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use electt_election::state::Phase;
+use electt_election::state::{Phase, Reconciliation};
 use electt_election::{ContestReport, Report};
 
 use super::page::Page;
@@ -10,18 +10,29 @@ use super::{contest, list, mode_reveals, plural};
 
 pub fn report(report: &Report, width: usize) -> String {
     let mut page = Page::new(width);
-    report.contests.iter().for_each(|contest| write_contest(&mut page, contest));
+    for contest in &report.contests {
+        write_contest(&mut page, contest);
+        for line in &contest.paper {
+            let figures = paper(&line.figures);
+            page.field("Paper", format_args!("{}: {figures}", line.station));
+        }
+    }
     page.heading("The log");
     page.paragraph(verdict(report));
     page.gap();
     if !report.election.is_empty() {
         page.field("Election", &report.election);
     }
+    write_log(&mut page, report);
+    page.finish()
+}
+
+pub fn write_log(page: &mut Page, report: &Report) {
     let fingerprint = report.fingerprint.map(|fingerprint| fingerprint.to_string());
     page.field("Fingerprint", fingerprint.as_deref().unwrap_or("none: it was not sealed"));
     page.field("Log ID", report.log);
     page.field("Blocks", report.blocks);
-    write_attestations(&mut page, report);
+    write_attestations(page, report);
     if report.faults.is_empty() {
         page.field("Faults", "none");
     }
@@ -31,11 +42,22 @@ pub fn report(report: &Report, width: usize) -> String {
             format_args!("{} {} (block {}).", fault.name, fault.fault, fault.block),
         );
     }
-    write_ignored(&mut page, report);
-    page.finish()
+    write_ignored(page, report);
 }
 
-fn verdict(report: &Report) -> String {
+/// One station's paper in one contest.
+pub fn paper(figures: &Reconciliation) -> String {
+    let Reconciliation { printed, recorded, rejected, revoked, .. } = figures;
+    let account = match figures.issued.zip(figures.spoiled) {
+        Some((issued, spoiled)) => format!("by its own account {issued} issued, {spoiled} spoiled"),
+        None => "it has given no account".to_owned(),
+    };
+    format!(
+        "{printed} printed, {recorded} recorded ({revoked} since revoked), {rejected} rejected; {account}"
+    )
+}
+
+pub fn verdict(report: &Report) -> String {
     let reason = report.reason.as_deref().unwrap_or("no reason is given");
     let log = if report.finished { "sound and finished" } else { "sound so far, but unfinished" };
     let election = match report.phase {
@@ -48,9 +70,13 @@ fn verdict(report: &Report) -> String {
     format!("The log is {log}. {election}")
 }
 
-fn write_contest(page: &mut Page, report: &ContestReport) {
+pub fn contest_name(report: &ContestReport) -> &str {
     let name = report.count.as_ref().map(|count| &count.name).or(report.name.as_ref());
-    page.heading(name.map_or("", String::as_str));
+    name.map_or("", String::as_str)
+}
+
+pub fn write_contest(page: &mut Page, report: &ContestReport) {
+    page.heading(contest_name(report));
     match (&report.count, &report.failed) {
         (Some(count), _) => contest::write(page, count),
         (None, Some(why)) => page.paragraph(format_args!("It failed, and has no result: {why}.")),
@@ -58,6 +84,10 @@ fn write_contest(page: &mut Page, report: &ContestReport) {
     }
     page.gap();
     page.field("Voted", format_args!("{} of {}", report.voted, plural(report.voters, "voter")));
+    if !report.paper.is_empty() {
+        let rejected: u64 = report.paper.iter().map(|paper| paper.figures.rejected).sum();
+        page.field("Rejected", format_args!("{}, wrongly marked", plural(rejected, "paper")));
+    }
     if report.count.is_some() {
         page.field("Spoiled", report.spoiled);
         let reasons = report.not_counted.iter();
@@ -105,7 +135,7 @@ fn write_attestations(page: &mut Page, report: &Report) {
 
 fn write_ignored(page: &mut Page, report: &Report) {
     let total: u64 = report.ignored_counts.values().sum();
-    let changed = if total > 0 { ", which changed nothing:" } else { "" };
+    let changed = if total > 0 { ", none of which counts:" } else { "" };
     page.field("Ignored", plural(total, "message") + changed);
     let mut kinds: BTreeMap<(&str, &str), u64> = BTreeMap::new();
     for ignored in &report.ignored {

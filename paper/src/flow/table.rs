@@ -8,6 +8,7 @@ use crate::drawing::Pen;
 use crate::text::{Style, Text};
 
 /// Lengths are in millimetres.
+const MIN_LABEL_WIDTH: f32 = 35.0;
 const MAX_LABEL_WIDTH: f32 = 62.0;
 const GUTTER: f32 = 4.0;
 /// Above and below each row's text.
@@ -51,7 +52,8 @@ impl Flow<'_> {
 
     pub(super) fn table(&mut self, labels: &[Label], columns: &[Column]) -> Result<(), PaperError> {
         let (labels, indent) = self.labels(labels)?;
-        let label_width = indent + labels.iter().map(|(_, text)| text.width()).fold(0.0, f32::max);
+        let label_width =
+            labels.iter().map(|(_, text)| indent + text.width()).fold(MIN_LABEL_WIDTH, f32::max);
         let columns = columns.iter().map(|column| self.figures(column));
         let columns: Vec<Figures> = columns.collect::<Result<_, _>>()?;
 

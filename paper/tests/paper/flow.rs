@@ -1,5 +1,7 @@
 //! Running text and tables, and the front of a postal pack.
 
+use std::process::Command;
+
 use electt_paper::{Block, Column, Fonts, Label, Pack, PaperSize, Pdf};
 
 use crate::{save, scan};
@@ -28,6 +30,30 @@ fn a_table_too_wide_and_too_long_loses_no_figure() {
         }
     }
     assert!(pages[1].ends_with(&format!("Footer Page 2 of {total}")), "{}", pages[1]);
+}
+
+#[test]
+fn a_character_that_no_font_has_can_be_printed_as_its_number() {
+    let (blocks, mut pdf) = ([Block::Paragraph("Zo\u{378}ë".into())], Pdf::new(PaperSize::A4, ""));
+    let mut fonts = Fonts::new(&[]).unwrap();
+    let error = pdf.write(&mut fonts, &blocks, None).unwrap_err().to_string();
+    assert!(error.contains("--code-points"), "{error}");
+    pdf.write(&mut fonts.with_code_points(true), &blocks, None).unwrap();
+    assert_eq!(scan::text(save(pdf, "number").path(), &[]), ["Zo[U+0378]ë"]);
+}
+
+#[test]
+fn a_given_font_is_used_for_what_the_built_in_one_lacks() {
+    let listed = Command::new("fc-list").args(["--format", "%{file}\n", ":lang=hi"]).output();
+    let listed = String::from_utf8(listed.expect("run scripts/tools/pdf").stdout).unwrap();
+    let (file, blocks) = (listed.lines().max().unwrap(), [Block::Paragraph("कृष्ण".into())]);
+    let mut pdf = Pdf::new(PaperSize::A4, "");
+    pdf.write(&mut Fonts::new(&[file.into()]).unwrap(), &blocks, None).unwrap();
+    let name = Command::new("fc-scan").args(["--format", "%{postscriptname}", file]).output();
+    let name = String::from_utf8(name.unwrap().stdout).unwrap();
+    let used =
+        String::from_utf8(scan::poppler("pdffonts", &[], save(pdf, "given").path())).unwrap();
+    assert!(!name.is_empty() && used.contains(&name), "no {name} in {used}");
 }
 
 #[test]

@@ -1,1 +1,6 @@
 //! Printed sheets and the report.
+
+mod report;
+#[path = "../../../paper/tests/paper/scan.rs"]
+pub mod scan;
+mod sheets;

@@ -10,14 +10,14 @@ use serde_json::Value;
 
 use crate::support::*;
 
-struct Up {
+pub struct Up {
     child: Child,
     output: BufReader<ChildStdout>,
     errors: String,
 }
 
 impl Up {
-    fn start(scratch: &Scratch, arguments: &[&str], input: Stdio) -> Self {
+    pub fn start(scratch: &Scratch, arguments: &[&str], input: Stdio) -> Self {
         let errors = scratch.path("errors.txt");
         let mut up = electt(["testnet", "up", "--json", "--out", &scratch.out()]);
         up.args(arguments).stdin(input).stdout(Stdio::piped());
@@ -30,7 +30,7 @@ impl Up {
         fs::read_to_string(&self.errors).unwrap()
     }
 
-    fn line(&mut self) -> Value {
+    pub fn line(&mut self) -> Value {
         let mut line = String::new();
         assert_ne!(self.output.read_line(&mut line).unwrap(), 0, "{}", self.errors());
         json(&line)
