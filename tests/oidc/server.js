@@ -46,7 +46,7 @@ function client(id, algorithm) {
     client_id: id,
     application_type: 'native',
     token_endpoint_auth_method: 'none',
-    redirect_uris: ['http://127.0.0.1/callback'],
+    redirect_uris: ['http://127.0.0.1/callback', 'http://127.0.0.1/sign-on'], // On any port.
     id_token_signed_response_alg: algorithm,
   };
 }
@@ -70,6 +70,7 @@ function newProvider() {
     ],
     jwks: { keys: generations.flat() },
     enabledJWA: { idTokenSigningAlgValues: ALGORITHMS },
+    clientBasedCORS: (_, origin) => /^http:\/\/127\.0\.0\.1:\d+$/.test(origin),
     cookies: { keys: [cookieKey] },
     features: { devInteractions: { enabled: false }, rpInitiatedLogout: { enabled: false } },
     findAccount: (_, sub) => ({ accountId: sub, claims: () => ({ sub }) }),

@@ -1,0 +1,127 @@
+// How far one vote has come, in words.
+
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { t } from '../ballot';
+import { explain, Notice, Waiting } from '../kit/content';
+import { lookUp } from '../kit/i18n';
+import type { Problem } from '../kit/problem';
+import { Confirm } from './confirm';
+import type { Election } from './election';
+import { post } from './proof';
+import type { Trail } from './trail';
+
+export interface ProgressProps {
+  election: Election;
+  trail?: Trail;
+  problem?: Problem;
+  /** A station has signed a receipt. */
+  receipted: boolean;
+  needsConfirming?: boolean;
+  confirmed?: boolean;
+  /** Signs a confirmation or a revocation, where this device can. */
+  sign?: (confirm: boolean) => string;
+  onAnswered?: (confirmed: boolean) => void;
+}
+
+function Step(props: { done: boolean; title: string; children: string }): JSX.Element {
+  return (
+    <li class={props.done ? 'done' : undefined}>
+      <strong>{props.title}</strong>
+      <span>{props.children}</span>
+    </li>
+  );
+}
+
+function Steps({ trail, receipted }: { trail?: Trail; receipted: boolean }): JSX.Element {
+  const stage = trail?.stage ?? 'received';
+  const counts = trail?.tracked?.entry && !trail.tracked.void && !trail.ending;
+  return (
+    <ol class="steps" aria-live="polite">
+      {receipted && (
+        <Step done title={t('stage.received')}>
+          {t('stage.received.about')}
+        </Step>
+      )}
+      {stage === 'received' && (
+        <Step done={false} title={t('stage.waiting')}>
+          {t('stage.waiting.about')}
+        </Step>
+      )}
+      {(stage === 'recorded' || stage === 'reported') && (
+        <Step done title={t('stage.recorded')}>
+          {t(`stage.${stage}.about`)}
+        </Step>
+      )}
+      {counts && (
+        <Step done title={t('stage.counted')}>
+          {t('stage.counted.about')}
+        </Step>
+      )}
+    </ol>
+  );
+}
+
+/** Why the vote does not count, if it does not. */
+function Setback({ trail }: { trail: Trail }): JSX.Element | null {
+  const { stage, ignored, tracked, ending } = trail;
+  if (ending) {
+    return (
+      <Notice tone="warning" title={t('noResult')}>
+        <p>{lookUp('kit', `ending.${ending}`)}</p>
+      </Notice>
+    );
+  }
+  if (stage === 'missing' || stage === 'ignored') {
+    return (
+      <Notice tone="danger" title={t(`stage.${stage}`)}>
+        <p>{ignored ? (explain(ignored, 'vote') ?? ignored.message) : t('stage.missing.about')}</p>
+        <p>{t('stage.evidence')}</p>
+      </Notice>
+    );
+  }
+  if (!tracked?.void) return null;
+  return (
+    <Notice tone="warning" title={t('void')}>
+      <p>{lookUp('vote', `void.${tracked.void}`) ?? tracked.void}</p>
+    </Notice>
+  );
+}
+
+export function Progress(props: ProgressProps): JSX.Element {
+  const { election, trail, problem, receipted, sign } = props;
+  const [answered, setAnswered] = useState<boolean>();
+  const confirmed = answered ?? trail?.tracked?.confirmed ?? props.confirmed;
+  useEffect(() => {
+    if (confirmed !== undefined && confirmed !== props.confirmed) props.onAnswered?.(confirmed);
+  }, [confirmed]);
+  const answer = async (confirm: boolean): Promise<void> => {
+    if (sign) await post(election, sign(confirm));
+    setAnswered(confirm);
+  };
+  const needed = props.needsConfirming ?? trail?.contest?.confirmation === 'mandatory';
+  const isAlive =
+    !trail ||
+    (['received', 'recorded', 'reported'].includes(trail.stage) &&
+      !trail.ending &&
+      !trail.tracked?.void);
+  const isInTime = !trail || ['voting', 'flush'].includes(trail.phase);
+  return (
+    <>
+      {(receipted || trail?.tracked?.voter) && <Steps trail={trail} receipted={receipted} />}
+      {!receipted && !trail && !problem && <Waiting />}
+      {problem && <p class="quiet">{t('stage.offline')}</p>}
+      {trail && <Setback trail={trail} />}
+      {isAlive && confirmed === undefined && needed && !isInTime ? (
+        <Notice tone="warning" title={t('void')}>
+          <p>{t('void.unconfirmed')}</p>
+        </Notice>
+      ) : (
+        isAlive &&
+        (confirmed !== undefined || (needed && (receipted || trail))) && (
+          <Confirm confirmed={confirmed} answer={sign && answer} />
+        )
+      )}
+    </>
+  );
+}
