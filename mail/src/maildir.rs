@@ -27,7 +27,7 @@ pub enum Folder {
 }
 
 /// A mailbox with one file for each mail.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Maildir(PathBuf);
 
 fn failed(path: &Path) -> impl Fn(io::Error) -> MailError {

@@ -1,26 +1,25 @@
-//! `electt teller mail`: the votes in a Maildir, and a reply to each sender.
+//! `electt teller mail`: the votes in a Maildir.
 //!
 //! A mail is cast, then answered, then put away. After a crash it is read again: the station gives
-//! the same receipt for the same vote, and the journal keeps a reply from going out twice. Nothing
-//! is printed about a single mail, since that would put a time on its vote.
+//! the same receipt for the same vote, and the journal keeps a reply from going out twice. Casting
+//! never waits for a reply, so a slow mail server makes no vote late. Nothing is printed about a
+//! single mail, since that would put a time on its vote.
 
-use std::collections::HashMap;
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
+use std::sync::mpsc;
+use std::thread;
 use std::time::Duration;
 
-use electt_client::api::ApiError;
-use electt_client::text::{FORM, TextError, TextVote};
-use electt_mail::{
-    Failure, Folder, Incoming, Journal, Letter, MailError, Maildir, Outcome, Sender, Smtp, Status,
-};
-use serde::Serialize;
-use zeroize::Zeroizing;
+use electt_client::text::{TextError, TextVote};
+use electt_mail::{Folder, Incoming, Journal, MailError, Maildir, Sender};
+use serde_json::json;
 
 use super::TellerError;
 use super::args::Mail;
-use super::counter::{Counter, Taken};
-use super::remote::{Answers, Message, Remote};
+use super::counter::Counter;
+use super::remote::{Message, Remote};
+use super::replies::{Outbox, Reply, letter};
 use super::senders::Origin;
 use crate::codes::Office;
 use crate::error::Error;
@@ -31,24 +30,14 @@ use crate::terminal;
 const JOURNAL: &str = "electt-replies.journal";
 /// Mails whose votes are taken together.
 const PART: usize = 64;
-/// The pause between two looks at the Maildir.
-const PAUSE: Duration = Duration::from_secs(2);
-/// The pause after a look that left mail waiting.
-const LONG_PAUSE: Duration = Duration::from_secs(60);
+/// The pause between two looks at the Maildir, and after one at which the station took no votes.
+const PAUSE: Duration = Duration::from_secs(1);
+const LONG_PAUSE: Duration = Duration::from_secs(10);
 /// Replies without a receipt to one address. This ends a loop with a robot that does not say it is
 /// one, and a flood at an address that someone has forged.
 const MAX_REFUSALS: u32 = 20;
 /// Addresses for which those are counted. Past this, the counts begin again.
 const MAX_ADDRESSES: usize = 100_000;
-
-#[derive(Default, Serialize)]
-struct Summary {
-    /// Votes that have a receipt.
-    taken: usize,
-    answered: usize,
-    unanswered: usize,
-    waiting: usize,
-}
 
 /// The votes in a mail, if its plain text and its HTML agree on them.
 fn votes_in(mail: &Incoming) -> Result<Vec<TextVote>, TextError> {
@@ -64,59 +53,28 @@ fn votes_in(mail: &Incoming) -> Result<Vec<TextVote>, TextError> {
     }
 }
 
-fn paragraph(answer: &Result<Taken, ApiError>) -> String {
-    match answer {
-        Ok(Taken { contest, receipt, .. }) => format!(
-            "Your vote in {contest} is received. Keep this receipt; `electt track` follows it into \
-             the count:\n\n{}",
-            receipt.as_deref().unwrap_or_default()
-        ),
-        Err(why) => format!("This vote was NOT taken: {why}."),
-    }
-}
-
-/// It quotes nothing of the mail, not even its subject.
-fn letter(election: &str, key: String, address: String, answers: &Answers) -> Letter {
-    let mut parts: Vec<String> = answers.iter().map(paragraph).collect();
-    if parts.len() > 1 {
-        (1..).zip(&mut parts).for_each(|(number, part)| part.insert_str(0, &format!("{number}. ")));
-    }
-    let verdict = match answers.iter().flatten().count() {
-        all if all == answers.len() => "your vote is received",
-        0 => "your vote was not taken",
-        _ => "not all of your votes were taken",
-    };
-    if answers.iter().any(Result::is_err) {
-        parts.push(format!(
-            "To try again, write a new mail that begins with the vote:\n\n{FORM}\n\n\
-             Quoted text, attachments and the subject are not read."
-        ));
-    }
-    let (subject, body) = (format!("{election}: {verdict}"), parts.join("\n\n") + "\n");
-    Letter { key, name: None, address, subject, body: Zeroizing::new(body) }
-}
-
 struct Reader<'a> {
     maildir: Maildir,
-    journal: Journal,
-    smtp: Smtp,
     election: String,
     remote: Remote<'a>,
     refusals: HashMap<String, u32>,
-    summary: Summary,
+    /// The mails whose replies are on their way.
+    cast: HashSet<PathBuf>,
+}
+
+/// What one look at the Maildir came to.
+#[derive(Default)]
+struct Look {
+    replies: Vec<Reply>,
+    /// Votes that have a receipt.
+    taken: usize,
+    /// Mails that get no reply.
+    ignored: usize,
+    /// Why some mails must wait.
+    delay: Option<String>,
 }
 
 impl Reader<'_> {
-    fn put_away(&mut self, path: &Path, folder: Folder) -> Result<(), MailError> {
-        self.maildir.put_away(path, folder)?;
-        self.summary.waiting -= 1;
-        match folder {
-            Folder::Answered => self.summary.answered += 1,
-            Folder::Unanswered => self.summary.unanswered += 1,
-        }
-        Ok(())
-    }
-
     fn may_refuse(&mut self, address: &str) -> bool {
         if self.refusals.len() >= MAX_ADDRESSES {
             self.refusals.clear();
@@ -126,124 +84,110 @@ impl Reader<'_> {
         *count <= MAX_REFUSALS
     }
 
-    /// Casts the votes in these mails, and adds the replies that are due. Gives the reason, if any
-    /// must wait.
-    async fn cast(
-        &mut self,
-        paths: &[PathBuf],
-        replies: &mut Vec<(PathBuf, Letter)>,
-    ) -> Result<Option<String>, MailError> {
-        let (mut mails, mut messages): (Vec<_>, Vec<Message>) = Default::default();
+    async fn cast(&mut self, paths: &[PathBuf], look: &mut Look) -> Result<(), MailError> {
+        let (mut mails, mut messages, mut ignored): (Vec<_>, Vec<Message>, Vec<_>) =
+            Default::default();
         for path in paths {
-            let Some(mail) = self.maildir.read(path)? else {
-                self.summary.waiting -= 1;
-                continue;
-            };
-            match &mail.from {
-                None => self.put_away(path, Folder::Unanswered)?,
-                _ if self.journal.status(&mail.id) == Status::Sent => {
-                    self.put_away(path, Folder::Answered)?;
-                }
+            let Some(mail) = self.maildir.read(path)? else { continue };
+            match mail.from.clone() {
                 Some(from) => {
                     messages.push((Origin::Mail(from.clone()), votes_in(&mail)));
-                    mails.push((path, mail.id, from.clone()));
+                    mails.push((path, mail.id, from));
                 }
+                None => ignored.push(path),
             }
         }
-        let mut delay = None;
-        for ((path, id, from), answers) in mails.into_iter().zip(self.remote.take(&messages).await)
-        {
+        let answers = self.remote.take(&messages).await;
+        for ((path, id, from), answers) in mails.into_iter().zip(answers) {
             let passing = answers.iter().filter_map(|a| a.as_ref().err()).find(|why| why.retry);
             let taken = answers.iter().flatten().count();
             if let Some(why) = passing {
-                delay = Some(format!("the station takes no votes for now ({})", why.error));
+                look.delay = Some(format!("the station takes no votes for now ({})", why.error));
             } else if taken > 0 || self.may_refuse(&from) {
-                self.summary.taken += taken;
-                replies.push((path.clone(), letter(&self.election, id, from, &answers)));
+                look.taken += taken;
+                look.replies.push((path.clone(), letter(&self.election, id, from, &answers)));
+                self.cast.insert(path.clone());
             } else {
-                self.put_away(path, Folder::Unanswered)?;
+                ignored.push(path);
             }
         }
-        Ok(delay)
+        look.ignored += ignored.len();
+        ignored.into_iter().try_for_each(|path| self.maildir.put_away(path, Folder::Unanswered))
     }
 
-    /// A reply that may or may not have arrived is sent again, under the Message-ID that it had.
-    fn answer(&mut self, replies: Vec<(PathBuf, Letter)>) -> Result<Option<String>, MailError> {
-        let smtp = self.smtp.clone();
-        let (mut sender, mut delay) = (Sender::new(&smtp)?.resend_unknown(true), None);
-        for (path, letter) in replies {
-            let mut outcome = Outcome::AlreadySent;
-            sender.send_all([letter], &mut self.journal, |_, found| {
-                outcome = found.clone();
-                ControlFlow::Continue(())
-            })?;
-            match outcome {
-                Outcome::Sent | Outcome::AlreadySent => self.put_away(&path, Folder::Answered)?,
-                Outcome::Unknown { cause }
-                | Outcome::Failed(Failure::Deferred { words: cause }) => {
-                    delay = Some(format!("the mail server did not take a reply ({cause})"));
-                }
-                Outcome::Failed(_) => self.put_away(&path, Folder::Unanswered)?,
-            }
+    async fn look(&mut self) -> Result<Look, MailError> {
+        let waiting = self.maildir.waiting()?.into_iter();
+        let (cast, new): (Vec<PathBuf>, Vec<PathBuf>) =
+            waiting.partition(|p| self.cast.contains(p));
+        self.cast = cast.into_iter().collect();
+        let mut look = Look::default();
+        for paths in new.chunks(PART) {
+            self.cast(paths, &mut look).await?;
         }
-        Ok(delay)
+        Ok(look)
     }
 
-    /// Every vote is cast before any reply is sent, so that a slow mail server makes none late.
-    async fn look(&mut self) -> Result<(), TellerError> {
-        let (waiting, mut replies, mut delay) = (self.maildir.waiting()?, Vec::new(), None);
-        self.summary.waiting = waiting.len();
-        for paths in waiting.chunks(PART) {
-            delay = self.cast(paths, &mut replies).await?.or(delay);
-        }
-        let unsent = self.answer(replies).unwrap_or_else(|error| Some(error.to_string()));
-        match delay.or(unsent) {
-            Some(why) => Err(TellerError::MailWaiting(plural(self.summary.waiting, "mail"), why)),
-            None => Ok(()),
-        }
-    }
-
-    async fn watch(&mut self) -> TellerError {
+    async fn watch(mut self, outbox: Outbox) -> Result<(), Error> {
+        // Each reply here is to a mail that is still in the Maildir's bounded listing.
+        let (replies, to_send) = mpsc::channel();
+        let sending = thread::Builder::new().spawn(move || outbox.serve(to_send));
+        sending.map_err(Error::system("start its threads"))?;
+        terminal::say("Reading mail until stopped.");
+        let mut said = None;
         loop {
-            let pause = match self.look().await {
-                Ok(()) => PAUSE,
-                Err(TellerError::MailWaiting(_, why)) => {
-                    terminal::say(format_args!("warning: mail is waiting: {why}"));
-                    LONG_PAUSE
-                }
-                Err(error) => return error,
-            };
-            tokio::time::sleep(pause).await;
+            let look = self.look().await.map_err(TellerError::Mail)?;
+            for reply in look.replies {
+                let lost = |_| Error::system("send replies")(std::io::ErrorKind::BrokenPipe.into());
+                replies.send(reply).map_err(lost)?;
+            }
+            if let Some(why) = look.delay.as_ref().filter(|_| look.delay != said) {
+                terminal::say(format_args!("warning: mail is waiting: {why}"));
+            }
+            said = look.delay;
+            tokio::time::sleep(if said.is_some() { LONG_PAUSE } else { PAUSE }).await;
         }
+    }
+
+    async fn once(mut self, mut outbox: Outbox, json: bool) -> Result<(), Error> {
+        let Look { replies, taken, ignored, delay } =
+            self.look().await.map_err(TellerError::Mail)?;
+        outbox.queue = replies;
+        let unsent = outbox.send();
+        let answered = outbox.done.iter().filter(|folder| **folder == Folder::Answered).count();
+        let unanswered = ignored + outbox.done.len() - answered;
+        let waiting = self.maildir.waiting().map_err(TellerError::Mail)?.len();
+        if json {
+            terminal::print_json(&json!({
+                "taken": taken, "answered": answered, "unanswered": unanswered, "waiting": waiting,
+            }))?;
+        } else {
+            let taken = plural(taken, "vote");
+            terminal::print(&format!(
+                "{taken} taken. Mails: {answered} answered, {unanswered} left unanswered, \
+                 {waiting} waiting.\n"
+            ))?;
+        }
+        let waits = |why| TellerError::MailWaiting(plural(waiting, "mail"), why).into();
+        delay.or(unsent).map_or(Ok(()), |why| Err(waits(why)))
     }
 }
 
 pub async fn run(counter: &Counter, args: &Mail, json: bool) -> Result<(), Error> {
-    let maildir = Maildir::open(&args.maildir).map_err(TellerError::Mail)?;
-    let mut reader = Reader {
-        maildir,
-        smtp: Office::read(&args.election)?.smtp()?,
-        journal: Journal::open(&args.maildir.join(JOURNAL)).map_err(TellerError::Mail)?,
+    let smtp = Office::read(&args.election)?.smtp()?;
+    let open = || -> Result<Outbox, MailError> {
+        Sender::new(&smtp)?;
+        let (maildir, smtp) = (Maildir::open(&args.maildir)?, smtp.clone());
+        let journal = Journal::open(&args.maildir.join(JOURNAL))?;
+        let mut outbox = Outbox { maildir, journal, smtp, queue: Vec::new(), done: Vec::new() };
+        outbox.recover().map(|()| outbox)
+    };
+    let outbox = open().map_err(TellerError::Mail)?;
+    let reader = Reader {
+        maildir: outbox.maildir.clone(),
         election: counter.desk.sealed.charter.election.profile.name.to_string(),
         remote: Remote::new(counter, &args.trust)?,
         refusals: HashMap::new(),
-        summary: Summary::default(),
+        cast: HashSet::new(),
     };
-    let result = if args.watch {
-        terminal::say("Reading mail until stopped.");
-        Err(reader.watch().await)
-    } else {
-        reader.look().await
-    };
-    let Summary { taken, answered, unanswered, waiting } = reader.summary;
-    if json {
-        terminal::print_json(&reader.summary)?;
-    } else {
-        let taken = plural(taken, "vote");
-        terminal::print(&format!(
-            "{taken} taken. Mails: {answered} answered, {unanswered} left unanswered, {waiting} \
-             waiting.\n"
-        ))?;
-    }
-    Ok(result?)
+    if args.watch { reader.watch(outbox).await } else { reader.once(outbox, json).await }
 }

@@ -6,6 +6,7 @@ mod desk;
 mod import;
 mod mailbox;
 mod remote;
+mod replies;
 mod returns;
 mod senders;
 mod sms;
