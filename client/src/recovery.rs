@@ -10,8 +10,9 @@ use electt_election::{State, StoreError};
 use electt_wire::{Fingerprint, LogId, printable};
 use zeroize::Zeroizing;
 
+use crate::base32;
+
 const VERSION: u8 = 1;
-const ALPHABET: &[u8; 32] = b"0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 const LINE_BYTES: usize = 20;
 const DATA_DIGITS: usize = 32;
 const LINE_DIGITS: usize = 36;
@@ -83,36 +84,14 @@ fn size(flags: u8) -> (usize, usize) {
     (bytes, (bytes + LEAST_CHECKSUM_BYTES).div_ceil(LINE_BYTES))
 }
 
-/// Regroups values of `from` bits into values of `to` bits.
-fn regroup(values: &[u8], from: u32, to: u32) -> Zeroizing<Vec<u8>> {
-    let (mut out, mut held, mut bits) = (Zeroizing::new(Vec::with_capacity(LINE_DIGITS)), 0u32, 0);
-    for value in values {
-        (held, bits) = (held << from | u32::from(*value), bits + from);
-        while bits >= to {
-            bits -= to;
-            out.push((held >> bits & ((1 << to) - 1)) as u8);
-        }
-    }
-    out
-}
-
 fn read_line(line: usize, typed: &str) -> Result<Zeroizing<Vec<u8>>, SheetError> {
-    let letters = || typed.chars().filter(|c| !c.is_whitespace() && *c != '-');
-    if letters().count() != LINE_DIGITS {
-        return Err(SheetError::Length { line, found: letters().count() });
+    let found = base32::typed(typed).count();
+    if found != LINE_DIGITS {
+        return Err(SheetError::Length { line, found });
     }
-    let mut digits = Zeroizing::new([0; LINE_DIGITS]);
-    for (digit, letter) in digits.iter_mut().zip(letters()) {
-        let letter = match letter.to_ascii_uppercase() {
-            'I' | 'L' => '1',
-            'O' => '0',
-            letter => letter,
-        };
-        let known = (0..).zip(ALPHABET).find(|(_, known)| char::from(**known) == letter);
-        *digit = known.ok_or(SheetError::Slip(line))?.0;
-    }
+    let digits = base32::read(typed).map_err(|_| SheetError::Slip(line))?;
     let (data, check) = digits.split_at(DATA_DIGITS);
-    let bytes = regroup(data, 5, 8);
+    let bytes = base32::to_bytes(data).ok_or(SheetError::Slip(line))?;
     if check != line_check(line, &bytes) {
         return Err(SheetError::Slip(line));
     }
@@ -147,13 +126,10 @@ impl Sheet {
     /// The lines that are typed in again, without their numbers.
     pub fn lines(&self) -> Vec<Zeroizing<String>> {
         let write = |(number, bytes)| {
-            let mut digits = regroup(bytes, 8, 5);
-            digits.extend(line_check(number, bytes));
-            let mut line = Zeroizing::new(String::with_capacity(2 * LINE_DIGITS));
-            for (at, digit) in digits.iter().enumerate() {
-                line.extend((at > 0 && at % 4 == 0).then_some(' '));
-                line.push(char::from(ALPHABET[usize::from(*digit)]));
-            }
+            let digits = [&base32::from_bytes(bytes)[..], &line_check(number, bytes)].concat();
+            let written = base32::write(&Zeroizing::new(digits), 4);
+            let mut line = Zeroizing::new(String::with_capacity(written.len()));
+            line.extend(written.chars().map(|c| if c == '-' { ' ' } else { c }));
             line
         };
         (1..).zip(self.bytes().chunks(LINE_BYTES)).map(write).collect()
