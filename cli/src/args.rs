@@ -184,6 +184,9 @@ pub struct Run {
     /// A station takes no votes from voters' own devices
     #[arg(long)]
     pub no_online_voting: bool,
+    /// Neither call other nodes nor answer them, as at a station that is kept off the network
+    #[arg(long)]
+    pub offline: bool,
     /// The form of the log lines on standard error
     #[arg(long, value_name = "FORMAT", env = "ELECTT_LOG_FORMAT", default_value = "text")]
     pub log_format: LogFormat,

@@ -28,7 +28,7 @@ pub fn run(args: Run) -> Result<(), Error> {
     let config = Config {
         home: args.home,
         origin,
-        listen: settings.listen(),
+        listen: if args.offline { Vec::new() } else { settings.listen() },
         http: settings.http(),
         api: settings.api()?,
         peers: settings.peer,

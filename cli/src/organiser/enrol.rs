@@ -53,11 +53,12 @@ impl<'a> Intake<'a> {
         let unpublished = || OrganiserError::NotPublished(contest.key.clone());
         let id = *survey.contests.get(&contest.key).ok_or_else(unpublished)?;
         let station = |key: &String| survey.ids.stations.get(key).copied().ok_or_else(unpublished);
+        let places = |voter: &'a Voter| desk.file.places(contest, voter.station.as_ref());
         let mut enrolments = Vec::new();
         for voter in fit::voters(roll, contest) {
             enrolments.push(Enrolment {
                 weight: fit::weight(contest, voter).filter(|_| contest.weight == Weight::PerVoter),
-                stations: voter.station.iter().map(station).collect::<Result<_, _>>()?,
+                stations: places(voter).into_iter().map(station).collect::<Result<_, _>>()?,
                 identities: Vec::new(),
             });
         }
@@ -76,8 +77,8 @@ impl<'a> Intake<'a> {
                     source.attempt = group.ok_or_else(no_key)?.attempt;
                 }
                 let voters = fit::voters(roll, contest).enumerate();
-                let voters = voters.filter(|(_, v)| fit::is_known(provider, tie, v)).collect();
-                tasks.push(Task { provider, source, voters });
+                let voters = voters.filter(|(_, v)| fit::is_known(provider, tie, v, &places(v)));
+                tasks.push(Task { provider, source, voters: voters.collect() });
             }
         }
         Ok(Self { id, contest, enrolments, tasks })

@@ -75,9 +75,15 @@ pub fn ties<'a>(provider: &'a Provider, contest: &Contest) -> Vec<Option<&'a Str
     provider.stations.iter().filter(|key| contest.stations.contains(key)).map(Some).collect()
 }
 
-/// Whether the voter gets an identity string from this provider, under the key of `tie`.
-pub fn is_known(provider: &Provider, tie: Option<&String>, voter: &Voter) -> bool {
-    let here = tie.zip(voter.station.as_ref()).is_none_or(|(tie, own)| tie == own);
+/// Whether a voter who may vote at `places` gets an identity string from this provider, under the
+/// key of `tie`.
+pub fn is_known(
+    provider: &Provider,
+    tie: Option<&String>,
+    voter: &Voter,
+    places: &[&String],
+) -> bool {
+    let here = tie.is_none_or(|tie| places.is_empty() || places.contains(&tie));
     here && reference(provider, voter).is_some()
 }
 
@@ -109,7 +115,9 @@ pub fn problems(file: &ElectionFile, roll: &Roll) -> Vec<Finding<String>> {
         let used: Vec<_> =
             providers(file, contest).map(|(p, m)| (p, m, ties(p, contest))).collect();
         let knows = |provider, ties: &[Option<&String>], voter: &Voter| {
-            ties.iter().any(|tie| is_known(provider, *tie, voter))
+            // The post alone is not enough for someone who is sent to a polling station.
+            let own = Vec::from_iter(&voter.station);
+            ties.iter().any(|tie| is_known(provider, *tie, voter, &own))
         };
         for (provider, _, ties) in used.iter().filter(|(_, mandatory, _)| *mandatory) {
             let name = &provider.key;

@@ -1,15 +1,16 @@
 //! How a command finds the station that its user is staff of.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use electt_client::staff::StaffLink;
 use electt_client::{Http, Node};
+use electt_node::Ready;
 use electt_storage::Vault;
 
 use super::StationError;
 use crate::error::Error;
-use crate::operator::config::{NodeFile, Settings};
+use crate::operator::config::NodeFile;
 use crate::session::DEFAULT_HOME;
 
 #[derive(Args)]
@@ -32,8 +33,10 @@ impl std::fmt::Debug for Staff {
     }
 }
 
-pub(super) fn url_of(server: &Settings) -> Result<String, Error> {
-    Ok(server.public_url()?.unwrap_or_else(|| format!("http://{}", server.http())))
+/// Where the server of this home is reached, if it has one.
+pub(super) fn url_of(home: &Path) -> Result<Option<String>, Error> {
+    let public = NodeFile::load(home)?.map(|file| file.server.public_url()).transpose()?;
+    Ok(public.flatten().or_else(|| Ready::last(home).map(|ready| ready.http)))
 }
 
 impl Staff {
@@ -43,10 +46,9 @@ impl Staff {
         let mut link = match given {
             Some(text) => text.parse().map_err(StationError::Link)?,
             None => {
-                let settings = NodeFile::load(&self.home)?.map(|file| file.server);
-                let node = url_of(&settings.unwrap_or_default())?;
                 let kept = Vault::peek(&self.home, StaffLink::SECRET_NAME)?;
-                let link = kept.and_then(|kept| StaffLink::from_secret(node, &kept));
+                let found = url_of(&self.home)?.zip(kept);
+                let link = found.and_then(|(node, kept)| StaffLink::from_secret(node, &kept));
                 link.ok_or_else(|| StationError::NoStation(self.home.clone()))?
             }
         };

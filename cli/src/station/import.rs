@@ -16,9 +16,8 @@ use serde::Serialize;
 
 use super::args::Import;
 use super::status::count;
-use super::{StationError, bundle};
+use super::{StationError, access, bundle};
 use crate::error::Error;
-use crate::operator::config::NodeFile;
 use crate::session::{Session, show_time};
 use crate::terminal;
 
@@ -207,8 +206,7 @@ fn known_nodes(home: &Path) -> Result<Vec<String>, Error> {
     if let Some(session) = Session::find(home)? {
         return Ok(session.person.nodes);
     }
-    let own = NodeFile::load(home)?.map(|file| super::access::url_of(&file.server));
-    Ok(own.transpose()?.into_iter().collect())
+    Ok(Vec::from_iter(access::url_of(home)?))
 }
 
 pub async fn run(args: &Import) -> Result<(), Error> {

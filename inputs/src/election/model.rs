@@ -83,6 +83,8 @@ pub struct Station {
     /// Its own closing time, where that is before the election's.
     pub closes: Option<Time>,
     pub lookups: u32,
+    /// It also takes the voters whom the roll sends to another station, as the post does.
+    pub all_voters: bool,
 }
 
 /// An observer or a registrar.
@@ -210,6 +212,14 @@ impl ElectionFile {
 
     pub fn station(&self, key: &str) -> Option<&Station> {
         self.stations.iter().find(|station| station.key == key)
+    }
+
+    /// Where a voter whom the roll sends to `own` may vote in a contest. With none, anywhere.
+    pub fn places<'a>(&self, contest: &'a Contest, own: Option<&'a String>) -> Vec<&'a String> {
+        let Some(own) = own else { return Vec::new() };
+        let takes_all = |key: &&String| self.station(key).is_some_and(|other| other.all_voters);
+        let others = contest.stations.iter().filter(|key| *key != own).filter(takes_all);
+        std::iter::once(own).chain(others).collect()
     }
 
     pub fn provider(&self, key: &str) -> Option<&Provider> {

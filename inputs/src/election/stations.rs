@@ -10,7 +10,8 @@ use super::model::{Contest, Extra, Handle, Provider, Server, Station};
 use super::table::{Table, Value};
 
 const SERVER_KEYS: &[&str] = &["name", "operator", "email", "station"];
-const STATION_KEYS: &[&str] = &["name", "description", "servers", "closes", "lookups", "extra"];
+const STATION_KEYS: &[&str] =
+    &["name", "description", "servers", "closes", "lookups", "all_voters", "extra"];
 const DEFAULT_STATION: &str = "online";
 /// For a station where tellers look voters up. It bounds how many references they can guess at.
 const DEFAULT_LOOKUPS: u32 = 50_000;
@@ -98,6 +99,7 @@ pub(super) fn read<'a>(
             servers: own.map(|(server, _)| server.handle.clone()).collect(),
             closes: None,
             lookups: 0,
+            all_voters: false,
         };
         let table = sections.iter().find(|(own, _)| *own == key).map(|(_, table)| table);
         if let Some(table) = table {
@@ -105,6 +107,7 @@ pub(super) fn read<'a>(
             (station.description, station.extra) = (table.prose("description"), table.extra());
             station.closes = table.get("closes").and_then(|value| schedule.station_closes(value));
             station.lookups = table.number("lookups", 0..=u32::MAX).unwrap_or(0);
+            station.all_voters = table.flag("all_voters", false);
         }
         if table.is_none_or(|table| table.get("lookups").is_none()) {
             sites.without_quota.push(key.to_owned());

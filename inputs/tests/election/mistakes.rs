@@ -105,6 +105,8 @@ fn servers_stations_and_providers_must_fit_together() {
         ("[servers.a]\nstation = 'online'", 6, "has 0 servers"),
         ("[servers.a]\n[servers.b]\nstation = 'hal'\n[stations.hall]", 8, "\"hall\"?"),
         ("[stations.a]\ncloses = 2031-03-29 18:00Z", 7, "after the election"),
+        ("[stations.a]\ncloses = 2020-03-29 18:00Z", 7, "has passed"),
+        ("[stations.a]\nall_voters = 'post'", 7, "true"),
         ("[providers.code]\nstations = ['online']", 7, "cannot be tied"),
         ("[providers.code]\nregistrar = 'rita'", 7, "[registrars.rita]"),
         ("[registrars.rita]", 6, "no provider names"),
@@ -116,6 +118,8 @@ fn servers_stations_and_providers_must_fit_together() {
     ] {
         refused(&format!("{TOP}{CHAIR}{sections}"), line, words);
     }
+    let early = "[stations.a]\ncloses = 2031-03-10 09:00Z";
+    refused(&format!("opens = 2031-03-10 09:00Z\n{TOP}{CHAIR}{early}"), 8, "the opening time");
     read(&format!("{TOP}{CHAIR}revoting = true\n{oidc} = 'http://127.0.0.1:8080'"));
     refused(
         &format!("{TOP}{CHAIR}revoting = true\npaper = true\n{oidc} = 'https://a.test'"),

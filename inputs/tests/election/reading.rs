@@ -216,6 +216,13 @@ fn templates_are_sound() {
     let town = read(&template(Template::Town));
     assert_eq!((town.stations.len(), town.providers[0].stations.len()), (7, 7));
     assert_eq!(town.station("post").unwrap().servers.len(), 4);
+    let places = |own: &str| -> Vec<String> {
+        let own = Some(own.to_owned()).filter(|own| !own.is_empty());
+        town.places(&town.contests[0], own.as_ref()).into_iter().cloned().collect()
+    };
+    assert_eq!(places("school"), ["school", "post"]);
+    assert_eq!(places("post"), ["post"]);
+    assert!(places("").is_empty());
 }
 
 #[test]

@@ -39,7 +39,8 @@ pub struct Config {
     /// Made if it is absent or an empty folder. A home with no log yet gets a key if it has none.
     pub home: PathBuf,
     pub origin: Origin,
-    /// Multiaddresses on which to take other nodes. Port 0 picks a free one.
+    /// Multiaddresses on which to take other nodes. Port 0 picks a free one. With none, the node
+    /// is offline, and calls nobody either.
     pub listen: Vec<String>,
     /// Multiaddresses of other nodes. One is enough, and those that were found before are kept.
     pub peers: Vec<String>,
@@ -127,6 +128,7 @@ impl Node {
 
         let known = peers::load(&home)?.into_iter().filter(|known| !peers.contains(known));
         peers.extend(known.collect::<Vec<_>>());
+        peers.retain(|_| !listen.is_empty());
         let (network, events) = Network::start(electt_p2p::Config {
             seed: Zeroizing::new(*seed.expose()),
             network: core.log().to_string(),

@@ -56,6 +56,8 @@ impl Pump {
         channels: Channels,
     ) -> Result<oneshot::Receiver<Result<(), NodeError>>, NodeError> {
         let (workers, gossip, waiters) = (Workers::start()?, BTreeMap::new(), BTreeMap::new());
+        // A node that listens nowhere is offline.
+        let more_instances = !link.network.addresses().is_empty();
         let pump = Self {
             core,
             home,
@@ -65,7 +67,7 @@ impl Pump {
             gossip,
             waiters,
             counter: 0,
-            more_instances: true,
+            more_instances,
         };
         let (end, ended) = oneshot::channel();
         let run = move || {

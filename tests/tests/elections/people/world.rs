@@ -48,7 +48,7 @@ impl Server {
 }
 
 /// A server needs its ports before it starts. These lie below those that the system hands out.
-fn free_port() -> u16 {
+pub fn free_port() -> u16 {
     static TRIED: AtomicU32 = AtomicU32::new(0);
     let next = || process::id() % 100 * 100 + TRIED.fetch_add(1, Ordering::Relaxed);
     let mut ports = (0..10_000).map(|_| 20_000 + (next() % 10_000) as u16);
