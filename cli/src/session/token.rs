@@ -104,7 +104,7 @@ fn read_pin(path: &Path) -> Result<Pin, Error> {
         .and_then(|file| file.take(MAX_PIN_BYTES as u64).read_to_end(&mut bytes))
         .map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
     let text = str::from_utf8(&bytes).unwrap_or_default();
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']);
+    let text = text.trim_start_matches('\u{feff}').trim();
     if text.is_empty() || bytes.len() == MAX_PIN_BYTES || text.contains(char::is_control) {
         return Err(SessionError::BadPinFile(path.to_owned()).into());
     }

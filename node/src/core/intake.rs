@@ -115,10 +115,17 @@ fn check(view: &dyn View, items: Vec<Unchecked>) -> Result<Vec<Checked>, StoreEr
 }
 
 fn may_be_early(refusal: &Refusal) -> bool {
-    use Reason::{NoSuchVote, StationsOpen, TooEarly, UnknownSigner, WrongRole};
+    use Reason::*;
+    let Refusal::Rule(reason) = refusal else { return false };
     matches!(
-        refusal,
-        Refusal::Rule(UnknownSigner | WrongRole | TooEarly | NoSuchVote | StationsOpen)
+        reason,
+        UnknownSigner
+            | WrongRole
+            | TooEarly
+            | NoSuchVote
+            | StationsOpen
+            | NotTheReceiver
+            | NoCustody
     )
 }
 

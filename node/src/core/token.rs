@@ -22,13 +22,16 @@ pub(super) struct Watch {
     pub losses: u64,
     /// Those whom the duties have yet to answer.
     pub callers: BTreeSet<Caller>,
+    /// What the operator was last told.
+    alert: Option<String>,
     /// A steady time.
     next_look: Time,
 }
 
 impl Watch {
     pub fn new(config: &DutyConfig) -> Self {
-        Self { config: config.clone(), losses: 0, callers: BTreeSet::new(), next_look: Time(0) }
+        let (config, callers) = (config.clone(), BTreeSet::new());
+        Self { config, losses: 0, callers, alert: None, next_look: Time(0) }
     }
 
     /// Duties with no key, which only judge and relay what others say.
@@ -85,10 +88,13 @@ impl Core {
     /// Returns whether the token has only now been found missing.
     fn notice_loss(&mut self) -> Result<bool, CoreError> {
         let Presence::Missing(why) = self.presence() else { return Ok(false) };
+        if self.watch.alert.as_ref() != Some(&why) {
+            tracing::error!("ALERT: {why}; until then this node only follows the log");
+            self.watch.alert = Some(why);
+        }
         if std::mem::replace(&mut self.health.token_missing, true) {
             return Ok(false);
         }
-        tracing::error!("ALERT: {why}; until then this node follows the log, and signs nothing");
         self.watch.losses += 1;
         self.roster = self.watch.idle_roster(&*self.machine.disk)?;
         let mut waiting = std::mem::take(&mut self.watch.callers);
@@ -106,7 +112,11 @@ impl Core {
         if self.health.token_missing {
             return Ok(());
         }
-        tracing::info!("the token is back, and this node signs again");
+        self.watch.alert = None;
+        match self.key {
+            Some(_) => tracing::info!("the token is back, and this node signs again"),
+            None => tracing::warn!("the token is back, but this node's key is erased from it"),
+        }
         // The replica has moved on without signing. Only its record says what it may still sign.
         self.replica = agreement::restore(self.log, &*self.machine.disk.view()?)?;
         self.enter_height()

@@ -107,12 +107,12 @@ fn a_station_that_loses_its_token_at_any_call_answers_everyone_and_loses_no_vote
     sim.assert_faultless();
 }
 
-/// With one of four down, no block and no step of the tally can do without the token.
+/// Among three, or with one of four down, no block, ceremony or tally can do without the token.
 #[test]
 fn an_election_ends_though_a_needed_token_keeps_going() {
     for seed in 0..3 {
         let mut sim = Sim::new(seed, 5);
-        sim.hand_over(1..5);
+        sim.hand_over(1..4);
         let has_keys = |sim: &Sim| {
             GroupId::OF_INSTANCES.into_iter().all(|id| sim.group(id).usable().is_some())
         };

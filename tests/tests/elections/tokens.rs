@@ -57,6 +57,23 @@ fn address(voter: usize) -> String {
     format!("voter{voter}@example.org")
 }
 
+fn join(invited: &Value, observer: &str) -> String {
+    format!("join {}", invitation(invited, &format!("observer-{observer}")))
+}
+
+/// From when the observers have joined. Gives the fingerprint.
+fn seal(world: &World, observers: &[Person]) -> String {
+    let organiser = world.person("organiser");
+    organiser.run("admit");
+    make_keys(observers);
+    let rows: String = (0..CHOICES.len()).map(|n| format!("V{n},{}\n", address(n))).collect();
+    organiser.write("roll.csv", &format!("id,email\n{rows}"));
+    organiser.run("roll import roll.csv");
+    let fingerprint = text(&organiser.run("seal --yes")["fingerprint"]).to_owned();
+    world.reaches("fingerprint", fingerprint.as_str());
+    fingerprint
+}
+
 /// The findings of `doctor` about the token and the shares.
 fn doctor(operator: &Person, code: i32) -> (Value, Vec<Value>) {
     let report = exits(code, &mut operator.electt("doctor --home electt-home --json")).0;
@@ -119,29 +136,21 @@ impl Hall {
         let (organiser, [olga, pedro, quinn]) = (self.world.person("organiser"), &self.observers);
         let sections = format!("{SECTIONS}{}", self.world.mail_section(6000));
         organiser.write("election.toml", &election_file("Hall", &sections));
-        let rows: String = (0..CHOICES.len()).map(|n| format!("V{n},{}\n", address(n))).collect();
-        organiser.write("roll.csv", &format!("id,email\n{rows}"));
         organiser.run("publish");
         let rack = options(&self.tokens[0], &self.operator);
         let on_token = |name: &str| if name == "one" { rack.clone() } else { String::new() };
         self.world.admit_servers_with(&organiser, on_token);
 
         let invited = organiser.run("invite");
-        let join =
-            |name: &str| format!("join {}", invitation(&invited, &format!("observer-{name}")));
-        let olga_joins = join("olga") + &options(&self.tokens[1], olga);
+        let olga_joins = join(&invited, "olga") + &options(&self.tokens[1], olga);
         refuses(olga.electt(&olga_joins).env("ELECTT_TOKEN_PIN", "0000"), "refused the PIN");
         let [joined, again] = olga.twice(&olga_joins);
         assert_eq!((&joined["key"], self.tokens[1].objects()), (&again["key"], 4));
         assert_eq!(fs::read_dir(olga.folder.join("electt-home/secrets")).unwrap().count(), 0);
         refuses(&mut olga.electt("key sheet"), "no recovery sheet");
-        pedro.run(&(join("pedro") + &options(&self.tokens[2], pedro)));
-        quinn.run(&join("quinn"));
-        organiser.run("admit");
-        make_keys(&self.observers);
-        organiser.run("roll import roll.csv");
-        let fingerprint = text(&organiser.run("seal --yes")["fingerprint"]).to_owned();
-        self.world.reaches("fingerprint", fingerprint.as_str());
+        pedro.run(&(join(&invited, "pedro") + &options(&self.tokens[2], pedro)));
+        quinn.run(&join(&invited, "quinn"));
+        let fingerprint = seal(&self.world, &self.observers);
         pedro.run("approve --yes");
         fingerprint
     }
@@ -191,7 +200,7 @@ impl Hall {
         options(token, operator);
 
         token.take_out();
-        world.restart(0, operator, |_| {});
+        world.restart(0, operator, |_| assert_eq!(doctor(operator, 1), (found, without)));
         vote(world, 2);
         assert!(is_alerted(operator));
         token.plug_into(&operator.folder);
@@ -223,4 +232,33 @@ impl Hall {
         assert_eq!(each(&done["contests"], "outcome"), json!(["certified"]));
         says(text(&done["contests"][0]["message"]), &["in the name of olga", "2 of the 2"]);
     }
+}
+
+#[test]
+fn a_members_token_is_erased_once_it_is_there_after_an_abandonment() {
+    let _turn = share_the_cores();
+    let (Some(mut world), Some(_)) = (World::new(), module()) else { return };
+    let (organiser, observers) = (world.person("organiser"), OBSERVERS.map(|n| world.person(n)));
+    let [olga, pedro, _] = &observers;
+    let mut token = issue(olga, "red").unwrap();
+    organiser.write("election.toml", &election_file("Hall", SECTIONS));
+    organiser.run("publish");
+    world.admit_servers(&organiser);
+    let invited = organiser.run("invite");
+    for (observer, name) in observers.iter().zip(OBSERVERS) {
+        let on_token = if name == "olga" { options(&token, olga) } else { String::new() };
+        observer.run(&(join(&invited, name) + &on_token));
+    }
+    seal(&world, &observers);
+
+    olga.run("approve --object --yes");
+    token.take_out();
+    pedro.run("approve --object --yes");
+    world.reaches("phase", "abandoned");
+    says(&exits(0, &mut olga.electt("status")).1, &["is NOT erased yet", "is missing"]);
+    assert_eq!(token.objects(), 4);
+    token.plug_into(&olga.folder);
+    says(&exits(0, &mut olga.electt("status")).1, &["has been destroyed"]);
+    assert_eq!(token.objects(), 0);
+    assert_eq!(exits(0, &mut olga.electt("status")).1, "");
 }

@@ -167,6 +167,13 @@ async fn ask(home: &Path, last: Option<&Ready>, found: &mut Findings) -> (bool, 
 fn keys(checkup: &Checkup, found: &mut Findings) {
     let lost = "put the file back in the home's `secrets` folder, and restart; failing that, tell \
                 the organiser, who can replace this server until the election is sealed";
+    if let Some(token) = &checkup.token {
+        let fix = "do as that says; no key or share is lost, and a running node looks every second";
+        match &token.trouble {
+            None => found.ok("token", format!("{:?} is plugged in", token.label)),
+            Some(why) => found.problem("token", why, fix),
+        }
+    }
     match (checkup.key, &checkup.server) {
         (None, _) if checkup.phase.is_final() => found.ok("key", "erased, as the election is over"),
         (None, _) => found.problem("key", "the node's key is missing, or was revoked", lost),

@@ -1,6 +1,7 @@
 use electt_crypto::Hash;
 
 use super::*;
+use crate::session::card;
 
 const FROZEN: &str = r#"{
   "version": 1,
@@ -24,6 +25,16 @@ fn the_first_format_is_still_read_and_written() {
     };
     assert_eq!(Person::parse(FROZEN.as_bytes()), Ok(person.clone()));
     assert_eq!(serde_json::to_string_pretty(&Stored { version: VERSION, person }).unwrap(), FROZEN);
+}
+
+#[test]
+fn the_first_format_of_a_tokens_card_is_still_read() {
+    let person = FROZEN.replace(r#""version": 1,"#, "");
+    let note =
+        |version: u32| format!(r#"{{"version":{version},"person":{person},"secret":"01ff"}}"#);
+    let expected = Person::parse(FROZEN.as_bytes()).unwrap();
+    assert_eq!(card::parse(note(1).as_bytes()), Some((expected, vec![1, 255])));
+    assert_eq!(card::parse(note(2).as_bytes()), None);
 }
 
 #[test]
