@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use clap::builder::NonEmptyStringValueParser as NotEmpty;
 use clap::{ArgGroup, Args, Subcommand, ValueEnum, value_parser};
 use electt_paper::{Fonts, PaperError, PaperSize};
 use electt_wire::Fingerprint;
@@ -98,7 +99,7 @@ pub struct Sheets {
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Write no file: give each PDF to this shell command, as in "lp -d office"
-    #[arg(long, value_name = "COMMAND")]
+    #[arg(long, value_name = "COMMAND", value_parser = NotEmpty::new())]
     pub pipe: Option<String>,
     /// Leave the names off the paper: the voter's phone shows them
     #[arg(long)]
@@ -120,9 +121,11 @@ pub struct Sheets {
     pub postal: bool,
     /// The address that votes are posted to
     #[arg(long, value_name = "ADDRESS", requires = "postal", help_heading = POSTAL)]
+    #[arg(value_parser = NotEmpty::new())]
     pub return_to: Option<String>,
     /// The mail address or telephone number that takes votes as text, if any does
     #[arg(long, value_name = "ADDRESS", requires = "postal", help_heading = POSTAL)]
+    #[arg(value_parser = NotEmpty::new())]
     pub text_to: Option<String>,
     /// A named pack for each voter in this roll who may vote at the station
     #[arg(long, value_name = "ROLL.csv", requires = "postal", help_heading = POSTAL)]

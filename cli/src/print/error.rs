@@ -28,11 +28,13 @@ pub enum PrintError {
          another folder"
     )]
     Exists(PathBuf),
+    #[error("{0:?} is a file; --out takes a folder, as a run may need several files")]
+    NotAFolder(PathBuf),
     #[error("cannot write {path:?}: {cause}; check its permissions, and that the disk has room")]
     Write { path: PathBuf, cause: io::Error },
     #[error("the command {command:?} did not take the PDF: {cause}; check it and the printer")]
     Pipe { command: String, cause: String },
-    #[error("{cause}. The {done} sheets before that are sound, and can be used")]
+    #[error("{cause}. Every sheet that came before that ({done}) is sound, and can be used")]
     Stopped { done: usize, cause: Box<Error> },
     #[error(transparent)]
     Ticket(#[from] PrintedTicketError),

@@ -21,6 +21,9 @@ impl Outlet<'_> {
     /// Fails now, rather than once the station holds sheets that nobody will print.
     pub fn prepare<'n>(&self, names: impl Iterator<Item = &'n str>) -> Result<(), PrintError> {
         let Self::Folder(folder) = self else { return Ok(()) };
+        if folder.is_file() {
+            return Err(PrintError::NotAFolder(folder.to_path_buf()));
+        }
         let mut paths = names.map(|name| folder.join(name));
         if let Some(path) = paths.find(|path| path.symlink_metadata().is_ok()) {
             return Err(PrintError::Exists(path));

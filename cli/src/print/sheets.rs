@@ -22,7 +22,7 @@ use super::args::Sheets;
 use super::outlet::Outlet;
 use super::plan::{self, Handout, Part};
 use crate::error::Error;
-use crate::render::{Page, plural};
+use crate::render::{Page, list, plural};
 use crate::{session, terminal};
 
 /// Makes the files of one run.
@@ -129,7 +129,12 @@ pub async fn sheets(args: &Sheets) -> Result<(), Error> {
     let places = 0..contests.len();
     let handouts = match &args.roll {
         Some(path) => plan::from_roll(args, path, (&sealed, station.station), &all, &contests)?,
-        None if args.postal => vec![Handout { voter: None, contests: places.collect() }],
+        None if args.postal => {
+            let names: Vec<&str> =
+                contests.iter().map(|one| one.rules.profile.name.as_str()).collect();
+            terminal::say(format_args!("Each pack has a sheet for {}.", list(&names)));
+            vec![Handout { voter: None, contests: places.collect() }]
+        }
         None => places.map(|at| Handout { voter: None, contests: vec![at] }).collect(),
     };
 
@@ -194,9 +199,8 @@ fn conclude(
     page.gap();
     page.paragraph(match &args.out {
         Some(folder) => format!(
-            "Print the {} in {folder:?} at full size, on one side of the paper. Then delete the \
-             folder, and copy it nowhere: whoever has it can read the votes on these sheets.",
-            plural(files.len(), "file")
+            "Print what is in {folder:?} at full size, on one side of the paper. Then delete the \
+             folder, and copy it nowhere: whoever has it can read the votes on these sheets."
         ),
         None => {
             "No file was written. Once they are printed, clear the printer's queue and history: \

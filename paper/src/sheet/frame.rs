@@ -67,6 +67,9 @@ impl Frame {
             fonts.set(job.election, Style::plain(10.0), width)?,
             fonts.set(contest, Style::bold(16.0), width)?,
         ];
+        if let Some(seats) = wording::seats(rules) {
+            private.push(fonts.set(&seats, Style::plain(9.5), width)?);
+        }
         if first {
             private.extend(self.description(fonts, job)?);
         }

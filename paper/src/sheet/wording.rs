@@ -1,6 +1,6 @@
 //! What a sheet tells its voter.
 
-use electt_wire::body::{Confirmation, Marking};
+use electt_wire::body::{Confirmation, Constituency, Marking, Method};
 
 use super::SheetJob;
 
@@ -34,6 +34,14 @@ pub(super) fn how_to_mark(marking: Marking, choices: usize) -> String {
         text += " You may leave all empty.";
     }
     text
+}
+
+pub(super) fn seats(rules: &Constituency) -> Option<String> {
+    match (rules.method, rules.seats) {
+        (Method::Question(_), _) => None,
+        (_, 1) => Some("One is to be elected.".to_owned()),
+        (_, seats) => Some(format!("{seats} are to be elected.")),
+    }
 }
 
 pub(super) const HAND_IN: &str = "Tear off along the dashed line, and hand in only this part.";

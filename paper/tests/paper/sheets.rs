@@ -15,7 +15,7 @@ const LONG: &str = "Maximiliane Alexandra Wolfeschlegelsteinhausen-Bergerdorff, 
     for Longer Names on Ballot Papers and Everywhere Else";
 
 fn job(ballot_box: &BallotBox, mixed: bool) -> SheetJob<'_> {
-    let (election, description) = ("Town election", "Two seats.\n\nFor four years.");
+    let (election, description) = ("Town election", "For four years.\n\nUnpaid.");
     SheetJob { ballot_box, election, description, address: ADDRESS, mixed, needs_confirming: false }
 }
 
@@ -68,6 +68,7 @@ fn a_scanned_sheet_gives_its_casting_key_and_its_printed_order() {
             (scan::text(file.path(), &PRIVATE), scan::text(file.path(), &MARKING));
         assert!(private[0].contains(&printed[0].made.id.to_string()), "{}", private[0]);
         assert!(marking[0].contains(&printed[0].code.reveal().replace('-', " ")));
+        assert!(private[0].contains("2 are to be elected."), "{}", private[0]);
         assert!(marking[0].contains("Number up to 4 boxes"), "{}", marking[0]);
         let telling = names.iter().flat_map(|name| name.split(' ')).filter(|word| word.len() > 4);
         for word in telling.chain(["blank"]) {

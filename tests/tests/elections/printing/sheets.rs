@@ -83,7 +83,7 @@ fn printed_sheets_reach_the_log_and_pass_their_audit() {
     eventually("every sheet is on the log", || {
         succeeds(&mut reconcile);
         let text = scan::text(Path::new(&scratch.path("paper.pdf")), &[]).concat();
-        text.contains("North ward 5 ? ? 0 0 0 ?") && text.contains("Referendum 4 ? ? 0 0 0 ?")
+        text.contains("North ward 5 ? ? 0 0 0 ?") && text.contains("Referendum 5 ? ? 0 0 0 ?")
     });
 
     succeeds(&mut electt(["close", "--yes", "--home", &scratch.path("out/homes/server-library")]));
@@ -128,7 +128,8 @@ fn pipes(scratch: &Scratch) {
     assert!(mixed.lines.iter().all(|(_, name)| name.is_empty()), "{mixed:?}");
     let found = json(&succeeds(&mut audit(&mixed, &mixed.code)));
     assert!(list(&each(&found["lines"], "name")).contains(&json!("Ana Silva")));
-    refuses(&mut sheets(scratch, "--count 1 --contest north --pipe false"), "did not take the PDF");
+    let mut jammed = sheets(scratch, "--count 1 --pipe");
+    refuses(jammed.arg("test ! -e first.pdf && cat > first.pdf"), "came before that (1) is sound");
 }
 
 fn prints_packs(scratch: &Scratch) {
