@@ -16,7 +16,8 @@ fn a_full_batch_leaves_at_once_and_is_the_same_in_any_order_of_arrival() {
             sim.pass(pause_ms);
         }
         let stored = sim.nodes[1].disk.entries(Table::Inbox);
-        assert_eq!((stored.len(), sim.votes(&open)), (5, 0));
+        // The five votes, and the station's own notes.
+        assert_eq!((stored.len(), sim.votes(&open)), (6, 0));
         sim.cast(&open, 1, [order[5]]);
         let filled = sim.now;
         sim.until(|sim| sim.votes(&open) == 6);

@@ -65,6 +65,10 @@ pub struct Node {
     pub lie: Option<Lie>,
     /// It hears no gossip.
     pub deaf: bool,
+    /// It reaches no other node.
+    cut: bool,
+    /// How far its clock is ahead.
+    fast_ms: u64,
     /// Where this is set, its duties' jobs wait here instead of running.
     pub backlog: Option<Vec<Job>>,
     life: u64,
@@ -141,11 +145,8 @@ impl Sim {
             secrets: Box::new(node.vault.clone()),
             rng: Box::new(ChaCha8Rng::seed_from_u64(self.rng.next_u64())),
         };
-        node.core = Some(Core::start(self.now, machine, origin, &self.duties)?);
-        for other in self.others(i) {
-            self.send(i, Input::PeerUp(peer(other)));
-            self.send(other, Input::PeerUp(peer(i)));
-        }
+        node.core = Some(Core::start(self.now.plus(node.fast_ms), machine, origin, &self.duties)?);
+        self.meet(i);
         self.feed(i, []);
         Ok(())
     }
@@ -160,6 +161,38 @@ impl Sim {
     pub fn restart(&mut self, i: usize) {
         self.stop(i);
         self.start(i);
+    }
+
+    pub fn cut_off(&mut self, i: usize) {
+        let others = self.others(i);
+        self.nodes[i].cut = true;
+        self.queue.retain(|_, (to, _, input)| *to != i || !matches!(input, Input::PeerUp(_)));
+        for other in others {
+            self.feed(other, [Input::PeerDown(peer(i))]);
+            self.feed(i, [Input::PeerDown(peer(other))]);
+        }
+    }
+
+    pub fn reconnect(&mut self, i: usize) {
+        self.nodes[i].cut = false;
+        self.meet(i);
+    }
+
+    fn meet(&mut self, i: usize) {
+        for other in self.others(i) {
+            self.send(i, Input::PeerUp(peer(other)));
+            self.send(other, Input::PeerUp(peer(i)));
+        }
+    }
+
+    /// Sets the clock of node `i` this far ahead of the true time.
+    pub fn set_clock(&mut self, i: usize, fast_ms: u64) {
+        self.nodes[i].fast_ms = fast_ms;
+        self.feed(i, []);
+    }
+
+    pub fn clock(&self, i: usize) -> Time {
+        self.now.plus(self.nodes[i].fast_ms)
     }
 
     /// All nodes stop together, and start again at `end`.
@@ -183,7 +216,8 @@ impl Sim {
     }
 
     fn others(&self, i: usize) -> Vec<usize> {
-        self.up().into_iter().filter(|&other| other != i).collect()
+        let reaches = |&other: &usize| other != i && !self.nodes[i].cut && !self.nodes[other].cut;
+        self.up().into_iter().filter(reaches).collect()
     }
 
     pub fn core(&self, i: usize) -> &Core {
@@ -216,10 +250,11 @@ impl Sim {
 
     /// Hands inputs to a core as its shell would, and carries out what it asks.
     pub fn feed(&mut self, i: usize, inputs: impl IntoIterator<Item = Input>) {
+        let now = self.clock(i);
         let Some(core) = &mut self.nodes[i].core else { return };
-        let handled = inputs.into_iter().try_for_each(|input| core.handle(self.now, input));
-        let (result, health) = (handled.and_then(|()| core.advance(self.now)), core.health());
-        assert!(result.is_err() || core.deadline() > self.now, "a timer of node {i} spins");
+        let handled = inputs.into_iter().try_for_each(|input| core.handle(now, input));
+        let (result, health) = (handled.and_then(|()| core.advance(now)), core.health());
+        assert!(result.is_err() || core.deadline() > now, "a timer of node {i} spins");
         let actions: Vec<Action> = std::iter::from_fn(|| core.poll_action()).collect();
         actions.into_iter().for_each(|action| self.act(i, action));
         if let Err(error) = result {
@@ -243,7 +278,7 @@ impl Sim {
                 }
             }
             Action::Judge(id, verdict) => assert_eq!(self.verdicts.insert(id, verdict), None),
-            Action::Request(to, id, bytes) if self.up().contains(&number(to)) => {
+            Action::Request(to, id, bytes) if self.others(i).contains(&number(to)) => {
                 self.nodes[i].fetched_from.extend((bytes[2] == 1).then_some(number(to)));
                 let asked = ResponseId(self.next_number());
                 self.requests.insert(asked, (i, self.nodes[i].life, id));
@@ -271,7 +306,8 @@ impl Sim {
     }
 
     fn step(&mut self) {
-        let timers = self.up().into_iter().map(|i| (self.core(i).deadline(), i));
+        let due = |i: usize| Time(self.core(i).deadline().0 - self.nodes[i].fast_ms);
+        let timers = self.up().into_iter().map(|i| (due(i), i));
         let (due, i) = timers.min().expect("every node is down");
         match self.queue.first_entry().filter(|next| next.key().0 <= due) {
             Some(next) => {

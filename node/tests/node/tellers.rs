@@ -20,7 +20,7 @@ pub fn on_paper(rules: &mut Constituency) {
 }
 
 impl Sim {
-    fn entity(&self, number: usize) -> EntityId {
+    pub fn entity(&self, number: usize) -> EntityId {
         self.state(BOOT, |state| id(state, number))
     }
 
@@ -39,7 +39,7 @@ impl Sim {
 }
 
 impl Open {
-    fn paper(&self, sim: &Sim, by: usize, identity: SigningKey) -> (SheetId, Submission) {
+    pub fn paper(&self, sim: &Sim, by: usize, identity: SigningKey) -> (SheetId, Submission) {
         let (ballot_box, teller) = (self.ballot_box(sim), sim.entity(by));
         let seed = seed(by).derive("paper", &identity.public().0);
         let list = ballot_box.random_list(&seed, &[]);
@@ -53,7 +53,7 @@ impl Open {
         (made.id, Submission::Vote { sheet, vote: Box::new(vote), teller })
     }
 
-    fn revocation(&self, sim: &Sim, by: usize, sheet: SheetId) -> Submission {
+    pub fn revocation(&self, sim: &Sim, by: usize, sheet: SheetId) -> Submission {
         let (teller, sheets) = (sim.entity(by), [sheet].into());
         let register = Register::sign(self.fingerprint, teller, &key(by), List::default(), sheets);
         Submission::Revocation { sheet, teller, signature: register.signature }
