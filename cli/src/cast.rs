@@ -34,7 +34,14 @@ const TAIL_BYTES: u64 = 8 * 1024;
 #[derive(Debug, thiserror::Error)]
 pub enum CastError {
     #[error("`electt {command}` failed for {who}: {why} (see {log:?})")]
-    Command { who: String, command: String, why: String, log: PathBuf },
+    Command {
+        who: String,
+        command: String,
+        why: String,
+        /// What it said before that.
+        above: String,
+        log: PathBuf,
+    },
     #[error("no port from 20000 to 31999 is free on 127.0.0.1; stop other elections")]
     NoPort,
 }
@@ -156,7 +163,7 @@ impl Step {
                 return Err(running.last_words());
             }
             if begun.elapsed() > START_PATIENCE {
-                return Err(running.failure("it took too long to start".to_owned()));
+                return Err(running.failure("it took too long to start".to_owned(), ""));
             }
             sleep(POLL).await;
         }
@@ -189,7 +196,7 @@ impl Running {
     fn parse<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
         self.output.rewind().map_err(Error::system("read a command's output"))?;
         let parsed = serde_json::from_reader(io::BufReader::new(&self.output));
-        parsed.map_err(|cause| self.failure(format!("its output is unreadable: {cause}")))
+        parsed.map_err(|cause| self.failure(format!("its output is unreadable: {cause}"), ""))
     }
 
     fn tail(&self) -> io::Result<String> {
@@ -203,15 +210,17 @@ impl Running {
     /// Shows what the command said, and makes its last line the error.
     fn last_words(&self) -> Error {
         let tail = self.tail().unwrap_or_default();
-        let mut lines = tail.trim_end().lines();
-        let last = lines.next_back().unwrap_or("it stopped without a word");
-        lines.for_each(terminal::say);
-        self.failure(last.trim_start_matches("error: ").to_owned())
+        let tail = Some(tail.trim_end()).filter(|tail| !tail.is_empty());
+        let tail = tail.unwrap_or("it stopped without a word");
+        let (above, last) = tail.rsplit_once('\n').unwrap_or(("", tail));
+        above.lines().for_each(terminal::say);
+        self.failure(last.trim_start_matches("error: ").to_owned(), above)
     }
 
-    fn failure(&self, why: String) -> Error {
+    fn failure(&self, why: String, above: &str) -> Error {
         let Step { who, name, log, .. } = &self.step;
-        CastError::Command { who: who.clone(), command: name.clone(), why, log: log.clone() }.into()
+        let (who, command, above) = (who.clone(), name.clone(), above.to_owned());
+        CastError::Command { who, command, why, above, log: log.clone() }.into()
     }
 }
 

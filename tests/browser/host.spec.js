@@ -9,10 +9,13 @@ import * as steps from './host.steps.js';
 import { attempt, check, DESKTOP, electt, expect, freePort, HOSTILE } from './support/index.js';
 import { ROOT, start, test as base } from './support/index.js';
 import { startMailpit } from './support/mailpit.js';
+import { cast, markAll, voteIn } from './voting.steps.js';
 
 const { fill, pick, press, sees } = steps;
-/** As pages show it: the character that turns text around is replaced. */
-const SHOWN = HOSTILE.replace('\u202e', '');
+/** Without the character that turns text around, which a roll drops and an election refuses. */
+const MARKUP = HOSTILE.replace('\u202e', '');
+
+const FEE = 'Should the yearly fee rise to 40?';
 
 const test = base.extend({
   host: async ({}, use) => {
@@ -64,20 +67,16 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
   const sam = await person({ deviceScaleFactor: 2 });
   const page = await sam.open(host.link);
   const look = (name) => check(page, `host-${name}`);
-  const vote = (who, link, chair, fee) =>
-    electt(host.folder, [
-      ...['vote', link, '--home', who, '--yes'],
-      ...['--choice', `contest-1=${fee}`, '--choice', `contest-2=${chair}`],
-    ]);
+  const candidates = ['Ana Silva', 'Bo Lindgren', MARKUP];
   const links = [];
+  let typed;
 
   await test.step('the draft, with its mistakes', async () => {
     await steps.describe(page, { way: 'club', name: 'Allotment society' }, look);
-    await steps.addContest(page, { name: 'Should the yearly fee rise to 40?' }, look);
-    const candidates = ['Ana Silva', 'Bo Lindgren', SHOWN];
+    await steps.addContest(page, { name: FEE }, look);
     const chair = { name: 'Chair', method: 'Instant runoff', candidates };
     await steps.addContest(page, chair, async (name) => {
-      if (name === 'candidates') await expect(page.locator('.preview')).toContainText(SHOWN);
+      if (name === 'candidates') await expect(page.locator('.preview')).toContainText(MARKUP);
       await look(name);
     });
     await look('contests');
@@ -88,9 +87,10 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
     await look('roll-problems');
     const workbook = fs.readFileSync(path.join(ROOT, 'inputs/tests/roll/members.xlsx'));
     await steps.uploadRoll(page, 'members.xlsx', workbook);
-    await expect(page.getByText('“wim at home”')).toBeHidden();
+    await expect(page.getByText('5 voters', { exact: true })).toBeVisible();
+    await expect(page.getByText('The sheet “Cover” is left out.')).toBeVisible();
     await press(page, 'Type the names instead');
-    const voters = ['Vera Lind <vera@club.test>', 'wim@club.test', '', SHOWN, 'Yusuf Demir'];
+    const voters = ['Vera Lind <vera@club.test>', 'wim@club.test', '', HOSTILE, 'Yusuf Demir'];
     await fill(page, 'Names or email addresses', [...voters, 'yusuf demir'].join('\n'));
     await press(page, 'Continue');
     await expect(page.getByRole('alert')).toContainText('Lines 5 and 6');
@@ -123,7 +123,8 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
     await sees(page, 'Voting is open');
     await press(page, 'Print the slips');
     await expect(page.locator('.slip')).toHaveCount(4);
-    await expect(page.locator('.slip').nth(2)).toContainText(SHOWN);
+    await expect(page.locator('.slip').nth(2)).toContainText(MARKUP);
+    await expect(page.locator('.slips')).not.toContainText('\u202e');
     await look('slips');
     await page.emulateMedia({ media: 'print' });
     await page.setViewportSize(DESKTOP);
@@ -131,13 +132,14 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
       links.push(await scan(slip.getByRole('img')));
       expect(links.at(-1)).toContain(`&c=${await slip.locator('.code').textContent()}`);
     }
+    typed = (await page.locator('.slip').nth(2).innerText()).match(/open (\S+) and type:\s+(\S+)/);
     await expect(page.getByRole('button')).toHaveCount(0);
     const shots = process.env.ELECTT_SCREENSHOTS;
     if (shots) await page.pdf({ path: path.join(shots, 'host-slips.pdf'), format: 'A4' });
     await page.emulateMedia({ media: null });
     await press(page, 'Back');
     expect(await steps.votingLinks(page, look)).toEqual(links);
-    await vote('vera', links[0], 'Ana Silva,Bo Lindgren', 'Yes');
+    await voteIn((await person()).page, links[0], { [FEE]: 'Yes', Chair: candidates.slice(0, 2) });
     await expect(page.getByText('1 of 4 has voted')).toHaveCount(2);
     await look('voting');
   });
@@ -154,7 +156,12 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
     await look('stopped');
     await sam.open(await host.start());
     await sees(page, 'Voting is open');
-    await vote('eve', links[2], 'Bo Lindgren', 'No');
+    const phone = await (await person()).open(typed[1]);
+    await phone.getByLabel('Voting code').fill(typed[2]);
+    await press(phone, 'Continue');
+    await press(phone, 'Start');
+    await markAll(phone, { [FEE]: 'No', Chair: ['Bo Lindgren'] });
+    await cast(phone);
     await expect(page.getByText('2 of 4 have voted')).toHaveCount(2);
   });
 
@@ -182,7 +189,8 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
     expect(await linksTo('vera@club.test')).toEqual([links[0]]);
     expect(await linksTo('wim@club.test')).toEqual([links[1], links[1]]);
     expect(await linksTo('yusuf@club.test')).toEqual([links[3]]);
-    await vote('wim', links[1], 'Ana Silva', 'Yes');
+    const choices = ['--choice', 'contest-1=Yes', '--choice', 'Chair=Ana Silva'];
+    await electt(host.folder, ['vote', links[1], '--home', 'wim', '--yes', ...choices]);
     await press(page, 'Back');
   });
 
@@ -221,7 +229,7 @@ test('key holders are invited, admitted and dropped', async ({ host, mailpit, pe
   const as = (who, ...args) => electt(host.folder, args, { ELECTT_HOME: who });
   const candidates = [{ name: 'Ana', email: 'ana@club.test' }, 'Bo', 'Cy'];
   const election = {
-    name: SHOWN,
+    name: MARKUP,
     contests: [{ name: 'Treasurer', candidates, holdKeys: true }],
     voters: ['Vera', 'Wim'],
     observers: ['Olga', 'Pedro'],
@@ -246,6 +254,10 @@ test('key holders are invited, admitted and dropped', async ({ host, mailpit, pe
     await press(page, 'Invite or remind by email');
     await setUpMail(page, mailpit.port);
     await press(page, 'Save');
+    await pick(page, 'A test');
+    await fill(page, 'Send the test to', 'sam@club.test');
+    await send(page, 'A test', '1 email was sent');
+    expect(await mailpit.lettersTo('sam@club.test')).toHaveLength(1);
     await send(page, 'Invitations', '1 email was sent');
     await press(page, 'Back');
     const [letter] = await mailpit.lettersTo('ana@club.test');
@@ -280,6 +292,10 @@ test('key holders are invited, admitted and dropped', async ({ host, mailpit, pe
   await look('ready');
   const fingerprint = await steps.seal(page, look);
   await look('approval');
+  await press(page, 'Remind them by email');
+  await send(page, 'A reminder to those who are awaited', '1 email was sent');
+  expect((await mailpit.lettersTo('ana@club.test'))[1]).toMatch(/approve[^]*\/member\s/);
+  await press(page, 'Back');
   await all('approve', '--yes', '--fingerprint', fingerprint);
   const links = await steps.votingLinks(page);
   expect(links).toHaveLength(3);
@@ -326,6 +342,10 @@ test('other people’s servers are admitted by their replies', async ({ host, pe
   ]);
   const server = await start(host.folder, ['run', '--home', 'uma', '--stop-with-stdin']);
   try {
+    const sample = path.join(ROOT, 'client/tests/samples/reply-1.txt');
+    await fill(page, 'Their replies', fs.readFileSync(sample, 'utf8'));
+    await press(page, 'Admit the servers');
+    await expect(page.getByRole('alert')).toContainText('the reply is for another election');
     await fill(page, 'Their replies', `Here it is:\n> ${reply}\nUma`);
     await press(page, 'Admit the servers');
     await sees(page, 'Invite the key holders');
@@ -371,4 +391,19 @@ test('only the organiser’s own link opens the page', async ({ host, person }) 
   await sam.open(host.link);
   await sees(page, 'Set up an election');
   expect(sam.sent.filter(({ url }) => url.split('#')[0].includes(hash.slice(3)))).toEqual([]);
+});
+
+test('a browser is opened, with no secret on its command line', async ({ host, person }) => {
+  await host.stop();
+  const [opener, asked] = ['xdg-open', 'asked'].map((name) => path.join(host.folder, name));
+  fs.writeFileSync(opener, `#!/bin/sh\necho "$@" >> '${asked}'\n`, { mode: 0o755 });
+  fs.writeFileSync(asked, '');
+  const desktop = { DISPLAY: ':0', PATH: `${host.folder}:${process.env.PATH}` };
+  host.running = await start(host.folder, ['host', '--address', '127.0.0.1'], desktop);
+  const file = path.join(host.home, 'open.html');
+  await expect.poll(() => fs.readFileSync(asked, 'utf8')).toBe(`${file}\n`);
+  expect(fs.statSync(file).mode & 0o077).toBe(0);
+  const { page } = await person();
+  await page.goto(`file://${file}`, { waitUntil: 'commit' });
+  await sees(page, 'Set up an election');
 });

@@ -44,6 +44,8 @@ pub enum HostError {
     NotNow,
     #[error("votes have been cast; count them before you begin another election")]
     Unfinished,
+    #[error("nobody would be left to hold a key; name another observer first")]
+    LastHolder,
     #[error("other work is waiting; try again once it is done")]
     Busy,
 }
@@ -65,6 +67,9 @@ impl Refusal {
 impl From<Error> for Refusal {
     fn from(error: Error) -> Self {
         let kind = match &error {
+            Error::Cast(CastError::Command { why, above, .. }) if why.contains("listed above") => {
+                return Self::new("Refused", format!("{above}\n{why}"));
+            }
             Error::Cast(CastError::Command { why, .. }) => return Self::new("Refused", why),
             Error::Invitation(_) => "Reply",
             Error::Host(HostError::Sealed) => "Sealed",

@@ -4,6 +4,7 @@ use std::fs;
 
 use electt_client::invitation::ServerReply;
 use electt_election::state::Phase;
+use electt_inputs::election;
 use electt_wire::EntityId;
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -158,9 +159,9 @@ impl Conductor<'_> {
                     for draft in [&mut started.draft, &mut saved.draft] {
                         draft.observers.retain(|observer| observer.id.to_string() != id);
                     }
-                    let path = self.folder.join(started.draft.roll.file_name());
-                    let roll = fs::read(&path).map_err(|cause| Error::Read { path, cause })?;
-                    Review::new(&started.draft, Some(roll), anchor).0.require_sound()?;
+                    let file = started.draft.to_toml(None);
+                    election::parse(file.as_bytes(), anchor.ok_or(HostError::NotNow)?)
+                        .map_err(|_| HostError::LastHolder)?;
                     (started.published, started.imported) = (false, false);
                     store.write_files(saved, None)
                 })

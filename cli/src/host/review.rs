@@ -52,12 +52,29 @@ impl Note {
         let (kind, value) = match &finding.what {
             Fault::NoVoters => ("empty", None),
             Fault::NoHeader | Fault::NoIdColumn => ("no-id-column", None),
+            Fault::Unprintable { .. } => ("unprintable", None),
             Fault::MissingId => ("no-id", None),
             Fault::Format { .. } | Fault::Workbook { .. } => ("format", None),
             Fault::SeveralSheets { .. } => ("sheets", None),
             Fault::AmbiguousWeight { value } => ("decimal-mark", Some(value)),
             Fault::BadAddress { value } => ("address", Some(value)),
             Fault::Duplicate { value, .. } => ("duplicate", Some(value)),
+            _ => return Self::plain(finding),
+        };
+        Self { kind: Some(kind), value: value.cloned(), ..Self::plain(finding) }
+    }
+
+    fn remark(finding: &Finding<Remark>) -> Self {
+        let (kind, value) = match &finding.what {
+            Remark::GuessedEncoding | Remark::Garbled => ("accents", None),
+            Remark::Title | Remark::RepeatedHeader => ("skipped", None),
+            Remark::SkippedSheet { name } => ("skipped-sheet", Some(name)),
+            Remark::SkippedColumn { heading, nearest: None } => ("skipped-column", Some(heading)),
+            Remark::ReadAs { heading, field: Field::Id } => ("as-id", Some(heading)),
+            Remark::ReadAs { heading, field: Field::Name } => ("as-name", Some(heading)),
+            Remark::ReadAs { heading, field: Field::Email } => ("as-email", Some(heading)),
+            Remark::Empty { field: Field::Email } => ("no-address", None),
+            Remark::SharedAddress { address } => ("shared", Some(address)),
             _ => return Self::plain(finding),
         };
         Self { kind: Some(kind), value: value.cloned(), ..Self::plain(finding) }
@@ -88,11 +105,14 @@ impl RollReview {
                 return None;
             }
         };
-        // A club's list often has only names, or only addresses.
-        let matters = |finding: &&Finding<Remark>| {
-            !matches!(finding.what, Remark::Empty { field: Field::Name | Field::Email })
+        // A club's list often has only names. Among addresses, a line without one may be a title.
+        let has_addresses = roll.voters.iter().any(|voter| voter.email.is_some());
+        let matters = |finding: &&Finding<Remark>| match finding.what {
+            Remark::Empty { field: Field::Name } => false,
+            Remark::Empty { field: Field::Email } => has_addresses,
+            _ => true,
         };
-        self.remarks.extend(roll.remarks.iter().filter(matters).map(Note::plain));
+        self.remarks.extend(roll.remarks.iter().filter(matters).map(Note::remark));
         if let Some(file) = file {
             self.problems.extend(fit::problems(file, &roll).iter().map(Note::plain));
             if draft.roll.file.is_some() {

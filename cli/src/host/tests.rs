@@ -51,7 +51,7 @@ fn voters(text: &str) -> Vec<String> {
 
 #[test]
 fn names_are_read_as_people_type_and_paste_them() {
-    let text = "Name\tE-mail\r\nAna Silva\r\n\r\nLindgren, Bo\nZoë\tNg\tzoe@a.test\nd@a.test, Di\n\
+    let text = "Name\tE-mail\tPaid\r\nAna Silva\r\n\r\nLindgren, Bo\nZoë\tNg\tzoe@a.test\nd@a.test, Di\n\
                 \"Okafor, Chidi\" <c@a.test>; e@a.test,f@a.test\n=1+1\n<b>\"Gus\"</b>";
     let expected = [
         "1|Ana Silva|",
@@ -67,6 +67,7 @@ fn names_are_read_as_people_type_and_paste_them() {
     assert_eq!(voters(text), expected);
     assert!(Typed::read(text).csv.contains("\" =1+1\""));
     assert_eq!(Typed::read(text).line(3), 4);
+    assert_eq!(voters("name,email,\n\"Ana\",\"a@a.test\","), ["1|Ana|a@a.test"]);
     assert_eq!(voters("Member no\tName\n007\tAna"), ["007|Ana|"]);
     assert_eq!(Typed::read("Ana\nBo\n ana ").repeats, [("Ana".to_owned(), vec![1, 3])]);
 }

@@ -22,7 +22,7 @@ fn cell(text: &str) -> String {
 
 /// Each name and address on a line. An address ends an entry if another address follows.
 fn entries(line: &str) -> Vec<(String, &str)> {
-    let is_edge = |c: char| c.is_whitespace() || SEPARATORS.contains(&c) || "<>".contains(c);
+    let is_edge = |c: char| c.is_whitespace() || SEPARATORS.contains(&c) || "<>\"".contains(c);
     let name = |text: &str| {
         let text = text.trim_matches(|c: char| c.is_whitespace() || SEPARATORS.contains(&c));
         let text = text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text);
@@ -32,8 +32,11 @@ fn entries(line: &str) -> Vec<(String, &str)> {
     while let Some((before, after)) = rest.split_once('@') {
         let start = before.trim_end_matches(|c| !is_edge(c)).len();
         let end = rest.len() - after.trim_start_matches(|c| !is_edge(c)).len();
-        found.push((name(rest[..start].trim_end_matches('<')), &rest[start..end]));
-        rest = rest[end..].trim_start_matches('>');
+        let (head, address, tail) = (&rest[..start], &rest[start..end], &rest[end..]);
+        let bare = head.strip_suffix(['<', '"']).zip(tail.strip_prefix(['>', '"']));
+        let (head, tail) = bare.unwrap_or((head, tail));
+        found.push((name(head), address));
+        rest = tail;
     }
     match (found.last_mut(), name(rest)) {
         (_, tail) if tail.is_empty() => {}
@@ -43,12 +46,13 @@ fn entries(line: &str) -> Vec<(String, &str)> {
     found
 }
 
-/// Whether a row is made of the headings of a list of names, and nothing else.
+/// Whether a row heads a list of names, and so is nobody.
 fn is_heading(line: &str) -> bool {
     const HEADINGS: [&str; 6] =
         ["name", "firstname", "lastname", "surname", "email", "emailaddress"];
     let letters = |cell: &str| cell.to_lowercase().replace([' ', '-', '"'], "");
-    line.trim().split(SEPARATORS).all(|cell| HEADINGS.contains(&letters(cell).as_str()))
+    !line.contains('@')
+        && line.trim().split(SEPARATORS).any(|cell| HEADINGS.contains(&letters(cell).as_str()))
 }
 
 impl Typed {

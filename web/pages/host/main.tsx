@@ -3,7 +3,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { pause } from '../kit/api';
-import { Notice, Trouble, Waiting } from '../kit/content';
+import { Waiting } from '../kit/content';
 import { mount, Screen } from '../kit/layout';
 import { Problem } from '../kit/problem';
 import { loadState, type State } from './api';
@@ -42,28 +42,31 @@ function useHost(): { state?: State; problem?: Problem; refresh: () => Promise<v
 
 function Host(): JSX.Element {
   const { state, problem, refresh } = useHost();
-  if (problem?.error === 'Secret' || (problem && !state)) {
+  if (problem?.error === 'Secret') {
     return (
       <Screen title={t('locked.title')}>
-        <Trouble problem={problem} area="host" />
+        <p class="lead">{t('problem.Secret')}</p>
       </Screen>
     );
   }
-  if (!state) return <Waiting />;
   return (
     <>
       {problem && (
-        <div class="screen-only">
-          <Notice tone="danger" title={t('stopped.title')}>
-            <p>{t('problem.Unreachable')}</p>
-          </Notice>
-        </div>
+        <Screen title={t('stopped.title')}>
+          <p class="lead">{t('problem.Unreachable')}</p>
+          <p>{t('stopped')}</p>
+        </Screen>
       )}
-      {state.started ? (
-        <Run key={state.number} state={state} started={state.started} refresh={refresh} />
-      ) : (
-        <Wizard key={state.number} onStarted={refresh} />
-      )}
+      {/* It keeps its place, in case the computer was only asleep. */}
+      <div hidden={Boolean(problem)}>
+        {!state ? (
+          <Waiting />
+        ) : state.started ? (
+          <Run key={state.number} state={state} started={state.started} refresh={refresh} />
+        ) : (
+          <Wizard key={state.number} onStarted={refresh} />
+        )}
+      </div>
     </>
   );
 }

@@ -1,7 +1,7 @@
 // Small things that several screens show.
 
 import type { ComponentChildren, JSX } from 'preact';
-import { explain, Notice, Trouble } from '../kit/content';
+import { explain, Notice } from '../kit/content';
 import { Button, Field } from '../kit/controls';
 import { useAction } from '../kit/hooks';
 import { plain } from '../kit/i18n';
@@ -13,7 +13,7 @@ import type { Refusal } from './api';
 /** The program's own words, which are not translated. */
 export function English({ children }: { children: string }): JSX.Element {
   return (
-    <p class="sentence" lang="en" dir="ltr">
+    <p class="sentence prose" lang="en" dir="ltr">
       {plain(children)}
     </p>
   );
@@ -40,6 +40,8 @@ export interface ConfirmProps {
   title: string;
   button: string;
   danger?: boolean;
+  /** What to do if it is refused. */
+  advice?: string;
   onConfirm: () => Promise<unknown>;
   onBack: () => void;
   children: ComponentChildren;
@@ -51,7 +53,7 @@ export function Confirm(props: ConfirmProps): JSX.Element {
   return (
     <Screen title={props.title} onBack={props.onBack}>
       {props.children}
-      <Trouble problem={action.problem} area="host" />
+      <Failure title={kit('problem')} advice={props.advice} cause={action.problem} />
       <div class="actions">
         <Button kind={props.danger ? 'danger' : 'primary'} busy={action.busy} onClick={confirm}>
           {props.button}

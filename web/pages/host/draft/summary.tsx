@@ -93,6 +93,7 @@ export function Summary(step: SummaryProps): JSX.Element {
     await step.onStarted();
   }
   const isLocal = site !== 'elsewhere' && /^(127\.|localhost$)/.test(draft.address);
+  const isAstray = /^[\d.]+$/.test(draft.address) && !step.addresses.includes(draft.address);
   const button: Key = started ? 'summary.apply' : isClub ? 'summary.open' : 'summary.invite';
   const after: Key = started ? 'summary.again' : isClub ? 'summary.final' : 'summary.public';
   return (
@@ -119,7 +120,7 @@ export function Summary(step: SummaryProps): JSX.Element {
       {site !== 'elsewhere' && (
         <Notice tone="warning" title={t('trust.title')}>
           <p>{t(`trust.${site}`)}</p>
-          <p>{t(isLocal ? 'trust.local' : 'trust.network')}</p>
+          <p>{t(isLocal ? 'trust.local' : isAstray ? 'trust.elsewhere' : 'trust.network')}</p>
         </Notice>
       )}
       {review ? (

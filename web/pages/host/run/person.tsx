@@ -76,6 +76,7 @@ export function Drop(props: PersonProps): JSX.Element {
     <Confirm
       title={t('drop.title', { name })}
       button={t('drop.button')}
+      advice={t('drop.advice')}
       danger
       onConfirm={() => give({ order: 'drop', handle })}
       onBack={() => open()}

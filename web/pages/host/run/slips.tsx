@@ -49,6 +49,7 @@ function SlipCard({ slip, view }: { slip: Slip; view: View }): JSX.Element {
           <p>
             <strong>{t('slip.scan')}</strong>
           </p>
+          {view.started.address !== null && <p>{t('slip.network')}</p>}
           <p>{t('slip.closes', { time: when(standing?.deadlines.end ?? 0) })}</p>
           {slip.code && <p>{t('slip.secret')}</p>}
         </div>
