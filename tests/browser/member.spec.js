@@ -73,8 +73,8 @@ test('members join, approve, dispute and certify in browsers', async ({ election
     await expect(page.getByRole('alert')).toContainText('That does not match');
     await check(page, 'member-prove');
     expect(posts(ana)).toEqual([]);
-    await page.getByRole('textbox').fill(lines[asked - 1].toLowerCase());
-    await press(page, 'Continue');
+    await page.getByRole('textbox').fill(`${asked}. ${lines[asked - 1].toLowerCase()}`);
+    await page.getByRole('textbox').press('Enter');
     await sees(page, 'You have joined');
     await check(page, 'member-joined');
   });
@@ -306,6 +306,33 @@ test('a station stays open, and the members refuse to certify', async ({ electio
   });
 
   const [ana, olga] = [await person(), await person()];
+
+  await test.step('a key that an earlier release kept is read, and a newer one refused', async () => {
+    const frozen = fs.readFileSync(path.join(import.meta.dirname, 'samples/membership-1.json'));
+    const keep = (kept) => localStorage.setItem(`electt.member.${kept.key}`, JSON.stringify(kept));
+    const { page } = await person();
+    await page.goto(`${url}/member`);
+    await page.evaluate(keep, JSON.parse(frozen));
+    await page.reload();
+    await expect(page.getByRole('alert')).toContainText('This is a different election');
+    await page.getByText('Your key', { exact: true }).click();
+    await check(page, 'member-opening');
+    await press(page, 'Show my recovery sheet');
+    expect((await member.sheetLines(page))[2]).toBe('0810 40G2 0810 40G2 0810 40G2 0810 40G2 6VZH');
+    await page.emulateMedia({ media: 'print' });
+    await check(page, 'member-printed');
+    await page.emulateMedia({ media: 'screen' });
+    await press(page, 'Back');
+    await page.getByText('Your key', { exact: true }).click();
+    await press(page, 'Use another key');
+    await sees(page, 'Candidates and observers');
+    await check(page, 'member-held');
+    await page.evaluate(keep, { ...JSON.parse(frozen), version: 2 });
+    await press(page, 'Continue as Ines Duarte, in Branch election');
+    await expect(page.getByRole('alert')).toContainText('made by newer software');
+    await page.close();
+  });
+
   const { fingerprint } = election;
   const imitation = fingerprint.replace(/^./, (first) => (first === '0' ? '1' : '0'));
   const vouch = async (page, typed) => {
@@ -333,9 +360,10 @@ test('a station stays open, and the members refuse to certify', async ({ electio
     await expect(page.getByRole('alert')).toContainText('not the fingerprint of the election');
     await vouch(page, fingerprint);
     await expect(main(page)).toContainText('You cannot certify Chair and Membership fee yet');
-    await expect(page.getByRole('radio')).toHaveCount(1);
+    await expect(page.getByLabel('Yes, I certify it')).toHaveCount(0);
     await check(page, 'member-station-open');
-    await press(page, 'Back');
+    await pick(page, 'I will wait');
+    await press(page, 'Continue');
   });
 
   await test.step('the station is waived in one contest, and left out of the other', async () => {

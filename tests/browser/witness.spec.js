@@ -116,7 +116,7 @@ test('a witness checks an election, and catches a rival history', async ({ elect
     await second.close();
   });
 
-  await test.step('it resumes without fetching old blocks, unless its store is damaged', async () => {
+  await test.step('it resumes without fetching old blocks, unless its store is damaged or old', async () => {
     const checked = Number(/in its (\d+) blocks/.exec(await main(page).innerText())[1]);
     await page.goto('about:blank');
     let since = wendy.sent.length;
@@ -131,16 +131,34 @@ test('a witness checks an election, and catches a rival history', async ({ elect
     await wendy.open(address);
     await expect(main(page)).toContainText('1 of 3 voted');
     expect(fetched(wendy, since)).toContain(0);
+
+    // The same module with an empty custom section stands for the next release.
+    const program = page.waitForResponse('**/assets/watch.wasm');
+    await page.reload();
+    const body = Buffer.concat([await (await program).body(), Buffer.from([0, 1, 0])]);
+    await wendy.context.route('**/assets/watch.wasm', (route) => route.fulfill({ body }));
+    await isSound(page);
+    since = wendy.sent.length;
+    await wendy.open(address);
+    await expect(main(page)).toContainText('1 of 3 voted');
+    expect(fetched(wendy, since)).toContain(0);
   });
 
-  await test.step('a server that is down or behind is no alarm', async () => {
-    const [down, behind] = [`http://127.0.0.1:${await freePort()}`, `${election.url}/slow`];
-    await wendy.context.route(`${behind}/**`, async (route) => {
-      const answer = await fetch(route.request().url().replace('/slow', ''));
-      const body = Buffer.from(await answer.arrayBuffer());
-      const isStatus = answer.url.endsWith('/v1/status');
-      await route.fulfill(isStatus ? { json: { ...JSON.parse(body), blocks: 3 } } : { body });
+  /** The server again, at another address, claiming so many blocks and serving none. */
+  const pretend = async (blocks) => {
+    const url = `${election.url}/claims-${blocks}`;
+    await wendy.context.route(`${url}/**`, async (route) => {
+      const asked = route.request().url().replace(url, election.url);
+      const answer = !asked.includes('/v1/log') && (await fetch(asked).catch(() => false));
+      if (!answer) return route.abort();
+      const json = await answer.json();
+      return route.fulfill({ json: asked.endsWith('/v1/status') ? { ...json, blocks } : json });
     });
+    return url;
+  };
+
+  await test.step('a server that is down or behind is no alarm', async () => {
+    const [down, behind] = [`http://127.0.0.1:${await freePort()}`, await pretend(3)];
     await compare(page, down);
     await compare(page, behind);
     await expect(row(page, down)).toContainText('Out of reach');
@@ -150,10 +168,10 @@ test('a witness checks an election, and catches a rival history', async ({ elect
     await check(page, 'witness-live');
     await press(page, `Remove ${behind}`);
     await expect(row(page, behind)).toHaveCount(0);
-    await wendy.context.unroute(`${behind}/**`);
   });
 
-  await test.step('it counts the votes itself', async () => {
+  await test.step('it counts the votes itself, though a server promises blocks in vain', async () => {
+    await compare(page, await pretend(1_000_000));
     const { contests } = await election.finish();
     expect(contests[0].elected).toEqual([3]);
     await expect(main(page)).toContainText(/Elected\s*Emil Novak/);
@@ -168,7 +186,16 @@ test('a witness checks an election, and catches a rival history', async ({ elect
     await compare(page, rival);
     await expect(page.getByRole('alert')).toContainText('there are two different records');
     await expect.poll(async () => (await evidence(page)).served).toBeDefined();
-    const { height, checked, served } = await evidence(page);
+    const { height, checked, served, ...rest } = await evidence(page);
+    expect(rest).toEqual({
+      format: 'electt-alarm',
+      version: 1,
+      log: (await election.status()).log,
+      server: rival,
+      kind: 'different',
+      reason: expect.any(String),
+      time: expect.any(Number),
+    });
     const ids = async (url) => {
       const { blocks } = await (await fetch(`${url}/v1/blocks?from=${height - 1}&limit=2`)).json();
       return blocks.map((block) => block.id);

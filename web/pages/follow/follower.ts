@@ -12,6 +12,8 @@ import { Signal } from './signal';
 const SLICE_MS = 200;
 /** The least time between requests to nodes that have nothing new. */
 const PACE_MS = 250;
+/** A node that is slower than this over one page gives way to another that has the blocks. */
+const SLOW_MS = 60_000;
 
 export class Follower<Own> {
   readonly log: string;
@@ -75,10 +77,11 @@ export class Follower<Own> {
     return [...this.servers.all.values()].filter(fits);
   }
 
+  /** How many more blocks it has. A node must not keep others waiting by claims alone. */
   private lead(server: Server): number {
-    return this.watch.finished()
-      ? 0
-      : Math.max(0, (server.claim?.blocks ?? 0) - this.watch.blocks());
+    const isPassedOver = server.doubted && this.usable().some((other) => !other.doubted);
+    if (isPassedOver || this.watch.finished()) return 0;
+    return Math.max(0, (server.claim?.blocks ?? 0) - this.watch.blocks());
   }
 
   heard(): void {
@@ -105,23 +108,37 @@ export class Follower<Own> {
     const wait = this.lead(server) > 0 ? 0 : WAIT_MS;
     const control = new AbortController();
     [this.waiting, server.turn] = [wait ? control : undefined, ++this.turns];
+    const slow = setTimeout(() => {
+      const isBetter = (other: Server): boolean =>
+        other !== server && !other.doubted && this.lead(other) > 0;
+      if (!this.usable().some(isBetter)) return;
+      server.doubted = true;
+      control.abort();
+    }, SLOW_MS);
     let page: Page | undefined;
     try {
       const ask = { node: server.url, extraMs: wait, signal: control.signal };
       page = new Page(await fetchBytes(`/v1/log?from=${from}&wait=${wait}`, ask));
       this.waiting = undefined;
+      clearTimeout(slow);
       await this.check(page, from);
       const [found, claimed] = [this.watch.fingerprint(), server.claim?.fingerprint];
       if (found && claimed && found !== claimed) {
         throw new Problem('Invalid', `it claims the fingerprint ${claimed}, and serves ${found}`);
       }
-      if (this.watch.blocks() > from) return;
+      if (this.watch.blocks() > from) {
+        server.doubted = false;
+        return;
+      }
       // Its word that it has more is not borne out.
+      server.doubted ||= wait === 0;
       if (server.claim) server.claim.blocks = Math.min(server.claim.blocks, from);
     } catch (thrown) {
       if (control.signal.aborted) return;
+      server.doubted = true;
       await this.blame(server, Problem.of(thrown), page?.evidence());
     } finally {
+      clearTimeout(slow);
       page?.free();
     }
     this.publish();

@@ -24,6 +24,8 @@ export interface Server extends ServerNews {
   claim?: Claim;
   /** When it was last asked for blocks. */
   turn: number;
+  /** It has failed to give blocks since it last gave any. */
+  doubted?: boolean;
 }
 
 export interface Checker {

@@ -2,7 +2,7 @@
 
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { Id, Prose, Tag } from '../kit/content';
+import { Id, Name, Prose, Tag } from '../kit/content';
 import { listOf } from '../kit/i18n';
 import { Screen } from '../kit/layout';
 import type { Answer, Dispute, Part, Proposal, Seat } from './model';
@@ -56,7 +56,7 @@ export function DisputeCard(props: {
   dispute: Dispute;
   children?: ComponentChildren;
 }): JSX.Element {
-  const { about, upheld, answers } = props.dispute;
+  const { contest, about, upheld, answers } = props.dispute;
   const said = (answer: Answer): JSX.Element | false => {
     const givers = answers.filter((given) => given.answer === answer);
     const names = listOf(givers.map(({ name, you }) => (you ? t('you', { name }) : name)));
@@ -67,7 +67,10 @@ export function DisputeCard(props: {
       <p>
         <Tag tone={upheld === null ? 'warning' : undefined}>
           {t(upheld === null ? 'dispute.open' : upheld ? 'dispute.carried' : 'dispute.dropped')}
-        </Tag>
+        </Tag>{' '}
+        <strong>
+          <Name>{contest}</Name>
+        </strong>
       </p>
       {'unclosed' in about ? (
         <p>{t('dispute.unclosed', { name: about.unclosed })}</p>
@@ -93,7 +96,7 @@ export function Decide({ membership, dispute, onDone }: Props & { dispute: Dispu
         onDone={onDone}
       >
         <DisputeCard dispute={dispute} />
-        <p class="lead">{t(`decide.${answer}`)}</p>
+        <h2>{t(`decide.${answer}`)}</h2>
         <p>{t(`decide.${answer}.hint`)}</p>
       </Confirm>
     );

@@ -152,10 +152,13 @@ export function Home({ membership, view, go, children }: HomeProps): JSX.Element
       <div class="more">
         {isSeated && (
           <Details summary={t('about')}>
-            <p>
-              <span class="hint">{kit('fingerprint')}</span>
-              <Id>{overview.fingerprint ?? ''}</Id>
-            </p>
+            {/* Whoever never compared it must get it from someone else. */}
+            {part.answered && (
+              <p>
+                <span class="hint">{kit('fingerprint')}</span>
+                <Id>{overview.fingerprint ?? ''}</Id>
+              </p>
+            )}
             <Button kind="link" onClick={() => go('setup')}>
               {t('about.setup')}
             </Button>

@@ -126,6 +126,8 @@ export interface Proposal {
 
 export interface Dispute {
   id: string;
+  /** Its name. */
+  contest: string;
   about: Proposal | { unclosed: string };
   upheld: boolean | null;
   answers: { name: string; you: boolean; answer: Answer }[];
@@ -144,7 +146,7 @@ export interface Seat {
   failed: string | null;
   mayCertify: boolean;
   stations: Station[];
-  tellers: { id: string; name: string; station: string }[];
+  tellers: { id: string; name: string; station: string; server: string }[];
   disputes: Dispute[];
 }
 

@@ -99,11 +99,11 @@ export function Raise({ membership, seat, onDone }: Props & { seat: Seat }): JSX
         {seat.tellers.length > 0 && (
           <Details summary={t('raise.tellers')}>
             <Group unseen legend={t('raise.tellers')}>
-              {seat.tellers.map(({ id, name, station }) => (
+              {seat.tellers.map(({ id, name, station, server }) => (
                 <Choice
                   key={id}
                   label={<Name>{name}</Name>}
-                  hint={t('raise.tellerAt', { station, id: id.slice(0, SHORT_ID) })}
+                  hint={t('raise.tellerAt', { station, server, id: id.slice(0, SHORT_ID) })}
                   {...box('chosen', id)}
                 />
               ))}

@@ -13,7 +13,7 @@ import { add } from './keyring';
 import type { Secret } from './model';
 import { slip } from './parts';
 import { remote } from './remote';
-import { withoutNumber } from './sheet';
+import { LineForm } from './sheet';
 import { t } from './texts';
 
 function keep([key, secret]: [string, Secret]): void {
@@ -45,39 +45,19 @@ function FromFile(): JSX.Element {
 /** Each line is checked as soon as it is typed. */
 export function Restore({ onBack }: { onBack: () => void }): JSX.Element {
   const [lines, setLines] = useState<string[]>([]);
-  const [typed, setTyped] = useState('');
-  const { run, busy, problem } = useAction();
-  const take = async (): Promise<void> => {
-    const longer = [...lines, withoutNumber(typed)];
-    const made = await remote.call('restoreLines', longer);
-    if (made) return keep(made);
-    setLines(longer);
-    setTyped('');
+  const take = async (typed: string): Promise<void> => {
+    const made = await remote.call('restoreLines', [...lines, typed]);
+    if (made) keep(made);
+    else setLines([...lines, typed]);
   };
-  const back = (): void => {
-    if (lines.length === 0) return onBack();
-    setTyped(lines.at(-1) ?? '');
-    setLines(lines.slice(0, -1));
-  };
+  const back = (): void => (lines.length > 0 ? setLines(lines.slice(0, -1)) : onBack());
   return (
     <Screen title={t('restore.title')} onBack={back}>
       <p>{t('restore.lead')}</p>
       <p role="status" class="quiet">
         {lines.length > 0 && t('restore.good', { line: lines.length })}
       </p>
-      <Form onSubmit={() => run(take)}>
-        <Field
-          type="code"
-          label={t('restore.label', { line: lines.length + 1 })}
-          hint={t('line.hint')}
-          error={slip(problem)}
-          value={typed}
-          onInput={setTyped}
-        />
-        <div class="actions">
-          <Button busy={busy}>{kit('continue')}</Button>
-        </div>
-      </Form>
+      <LineForm label={t('restore.label', { line: lines.length + 1 })} onLine={take} />
       {lines.length === 0 && <FromFile />}
     </Screen>
   );

@@ -65,7 +65,7 @@ function Contest(props: { seat: Seat; part: Part; go: (step: Step) => void }): J
   );
 }
 
-export function Review(props: Props): JSX.Element {
+export function Review(props: Props & { alarmed: boolean }): JSX.Element {
   const { view, part, onDone } = props;
   const [step, setStep] = useState<Step>();
   const back = (): void => setStep(undefined);
@@ -75,9 +75,11 @@ export function Review(props: Props): JSX.Element {
   const { name, blocks, deadlines } = view.overview;
   return (
     <Screen title={t('review.title')} caption={name} onBack={onDone}>
-      <Notice tone="success" title={w('sound.title')}>
-        <p>{w('sound', { count: blocks })}</p>
-      </Notice>
+      {!props.alarmed && (
+        <Notice tone="success" title={w('sound.title')}>
+          <p>{w('sound', { count: blocks })}</p>
+        </Notice>
+      )}
       {part.disputesOpen && deadlines && (
         <p>{t('review.disputes', { time: when(deadlines.disputes) })}</p>
       )}

@@ -53,35 +53,52 @@ function randomLine(lines: number): number {
   return 2 + (random % (lines - 1));
 }
 
-function Prove(props: { membership: Membership; line: number; onBack: () => void }): JSX.Element {
-  const { membership, line } = props;
+interface LineProps {
+  label: string;
+  onLine: (typed: string) => Promise<void>;
+}
+
+/** A whole line must be in sight on a phone, so it wraps. Enter still sends it. */
+export function LineForm({ label, onLine }: LineProps): JSX.Element {
   const [typed, setTyped] = useState('');
   const { run, busy, problem } = useAction();
-  const prove = async (): Promise<void> => {
-    await remote.call('checkLine', secretOf(membership), line, withoutNumber(typed));
+  const submit = (): void =>
+    run(() => onLine(typed.replace(/^\s*\d\s*\./, '')).then(() => setTyped('')));
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.key !== 'Enter') return;
+    event.preventDefault();
+    submit();
+  };
+  return (
+    <Form onSubmit={submit}>
+      <Field
+        type="code"
+        rows={2}
+        label={label}
+        hint={t('line.hint')}
+        error={slip(problem)}
+        value={typed}
+        onInput={setTyped}
+        more={{ onKeyDown }}
+      />
+      <div class="actions">
+        <Button busy={busy}>{kit('continue')}</Button>
+      </div>
+    </Form>
+  );
+}
+
+function Prove(props: { membership: Membership; line: number; onBack: () => void }): JSX.Element {
+  const { membership, line } = props;
+  const prove = async (typed: string): Promise<void> => {
+    await remote.call('checkLine', secretOf(membership), line, typed);
     update(membership.key, { sheetKept: true });
   };
   return (
     <Screen title={t('prove.title')} caption={membership.election} onBack={props.onBack}>
-      <Form onSubmit={() => run(prove)}>
-        <Field
-          type="code"
-          label={t('prove.label', { line })}
-          hint={t('line.hint')}
-          error={slip(problem)}
-          value={typed}
-          onInput={setTyped}
-        />
-        <div class="actions">
-          <Button busy={busy}>{kit('continue')}</Button>
-        </div>
-      </Form>
+      <LineForm label={t('prove.label', { line })} onLine={prove} />
     </Screen>
   );
-}
-
-export function withoutNumber(line: string): string {
-  return line.replace(/^\s*\d\s*\./, '');
 }
 
 export function RecoverySheet(props: SheetProps): JSX.Element {

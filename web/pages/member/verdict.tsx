@@ -76,8 +76,10 @@ export function Verdict(props: Props & { onBack: () => void }): JSX.Element {
   if (chosen) return <Last {...props} {...chosen} vouched={vouched} onBack={onBack} />;
   const due = unjudged(part);
   const [ready, waiting] = [due.filter((s) => s.mayCertify), due.filter((s) => !s.mayCertify)];
-  const options: Option<'yes' | 'no'>[] = [
-    { value: 'yes', label: t('verdict.yes'), hint: t('verdict.yes.hint'), seats: ready },
+  const options: Option<'yes' | 'wait' | 'no'>[] = [
+    ready.length > 0
+      ? { value: 'yes', label: t('verdict.yes'), hint: t('verdict.yes.hint'), seats: ready }
+      : { value: 'wait', label: t('verdict.wait') },
     { value: 'no', label: t('verdict.no'), hint: t('verdict.no.hint'), seats: due },
   ];
   return (
@@ -90,8 +92,12 @@ export function Verdict(props: Props & { onBack: () => void }): JSX.Element {
       <Ask
         unseen
         legend={t('verdict.title')}
-        options={options.filter((option) => option.seats?.length)}
-        onAnswer={(value, seats) => setChosen({ certify: value === 'yes', seats })}
+        options={options}
+        onAnswer={(value, seats) =>
+          value === 'wait' || seats.length === 0
+            ? onBack()
+            : setChosen({ certify: value === 'yes', seats })
+        }
       />
     </Screen>
   );

@@ -73,15 +73,22 @@ export function Visit({ membership }: { membership: Membership }): JSX.Element {
     );
   }
   const { part, overview } = view;
-  if (part && task && PHASES[task]?.includes(overview.phase) !== false) {
+  if (part && task && task !== 'sheet' && PHASES[task]?.includes(overview.phase) !== false) {
     const props = { membership, view, part, onDone };
-    if (task === 'approve') return <Approve {...props} />;
-    if (task === 'close') return <CloseEarly {...props} />;
-    if (task === 'review') return <Review {...props} />;
     return (
-      <Screen title={t('setup.title')} caption={overview.name} onBack={onDone}>
-        <SetUpSummary view={view} part={part} />
-      </Screen>
+      <>
+        <div class="warnings">
+          <Warnings news={news} />
+        </div>
+        {task === 'approve' && <Approve {...props} />}
+        {task === 'close' && <CloseEarly {...props} />}
+        {task === 'review' && <Review {...props} alarmed={Boolean(news?.alarms.length)} />}
+        {task === 'setup' && (
+          <Screen title={t('setup.title')} caption={overview.name} onBack={onDone}>
+            <SetUpSummary view={view} part={part} />
+          </Screen>
+        )}
+      </>
     );
   }
   return (

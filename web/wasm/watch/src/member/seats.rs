@@ -108,11 +108,13 @@ impl Seat<'_> {
     fn tellers(&self) -> Answer<Vec<Value>> {
         let tellers = self.state.entities()?.into_iter().filter_map(|(id, entity)| {
             let station = entity.station.filter(|station| self.rules.stations.contains(station))?;
-            (entity.role == Role::Teller).then_some((id, entity.profile.name, station))
+            (entity.role == Role::Teller).then_some((id, entity, station))
         });
-        each(tellers, |(id, name, station)| {
+        each(tellers, |(id, teller, station)| {
             let station = station_name(self.state, station)?;
-            Ok(json!({"id": id, "name": name.as_str(), "station": station}))
+            let server = name_of(self.state, teller.parent.ok_or(Reason::UnknownTeller)?)?;
+            let name = teller.profile.name.as_str();
+            Ok(json!({"id": id, "name": name, "station": station, "server": server}))
         })
     }
 
@@ -137,6 +139,9 @@ impl Seat<'_> {
             let name = name_of(self.state, member)?;
             Ok(json!({"name": name, "you": member == self.me, "answer": answer}))
         })?;
-        Ok(json!({"id": id, "about": about, "upheld": record.upheld, "answers": answers}))
+        Ok(json!({
+            "id": id, "contest": self.rules.profile.name.as_str(), "about": about,
+            "upheld": record.upheld, "answers": answers,
+        }))
     }
 }
