@@ -9,7 +9,7 @@ use std::str::FromStr;
 use bincode::{Decode, Encode};
 use electt_crypto::{Hasher, List, Seed};
 use electt_election::layout::Mark;
-use electt_wire::body::Receipt;
+use electt_wire::body::{Marks, Receipt};
 use electt_wire::limits::MAX_LINES;
 use electt_wire::{ConstituencyId, Fingerprint, LogId, SheetId, decode, encode};
 
@@ -60,11 +60,11 @@ impl Audit {
         begins(text, AUDIT_PREFIX)
     }
 
-    /// Makes the sheet again. `None` means that the first device did not tell the truth about it.
-    pub fn open(&self, ballot_box: &BallotBox) -> Option<MadeSheet> {
+    /// Makes the sheet and its public marks again. `None` means that the first device did not tell the truth about it.
+    pub fn open(&self, ballot_box: &BallotBox) -> Option<(MadeSheet, Marks)> {
         let seed = Seed::from_bytes(&self.seed)?;
-        let (sheet, _) = ballot_box.fill_in(&seed, &self.marks, self.needs_confirming).ok()?;
-        (sheet.id == self.sheet).then_some(sheet)
+        let (sheet, marks) = ballot_box.fill_in(&seed, &self.marks, self.needs_confirming).ok()?;
+        (sheet.id == self.sheet).then_some((sheet, marks))
     }
 }
 

@@ -80,7 +80,8 @@ name = 'Motion'
 method = 'question'
 confirmation = 'mandatory'
 `;
-const keys = (tally) => ['chair', 'board', 'funds', 'fee'].map((key) => `${tally}-${key}`).join(';');
+const keys = (tally) =>
+  ['chair', 'board', 'funds', 'fee'].map((key) => `${tally}-${key}`).join(';');
 const ROLL = `id,contests
 shuffled,${keys('shuffled')}
 traceable,${keys('traceable')}

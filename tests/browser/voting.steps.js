@@ -53,7 +53,7 @@ export async function mark(page, choice) {
 /** From the first ballot to the review. `choices` are by contest; one left out is skipped. */
 export async function markAll(page, choices) {
   await expect(page.locator('.ballot')).toBeVisible();
-  for (let name; (name = await title(page).innerText()) !== 'Check your vote'; ) {
+  for (let name; (name = await title(page).innerText()) !== 'Check your vote';) {
     const own = Object.keys(choices).find((contest) => shown(contest) === name);
     await mark(page, choices[own] ?? 'skip');
     await expect(title(page)).not.toHaveText(name);

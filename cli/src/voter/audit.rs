@@ -18,7 +18,7 @@ pub fn check(
     json: bool,
 ) -> Result<(), Error> {
     let ballot_box = BallotBox::new(state, fingerprint, audit.constituency)?;
-    let sheet = audit.open(&ballot_box).ok_or(VoterError::AuditFailed)?;
+    let (sheet, marks) = audit.open(&ballot_box).ok_or(VoterError::AuditFailed)?;
     let rules = &ballot_box.rules;
     let choice = choices::describe(rules, &audit.marks);
     let line = |pick: &Option<_>| pick.as_ref().map(|pick| choices::name_of(rules, pick));
@@ -38,14 +38,16 @@ pub fn check(
         page.heading(rules.profile.name.as_str());
         page.field("Sheet", sheet.id);
         choice.iter().for_each(|line| page.field("Choice", line));
+        choices::marked_lines(&marks).iter().for_each(|lines| page.field("Marked lines", lines));
         for (number, name) in (1..).zip(lines.iter().flatten()) {
             page.field(&format!("Line {number}"), name.as_deref().unwrap_or("(blank)"));
         }
         page.field("Confirming", if audit.needs_confirming { "needed" } else { "not needed" });
         page.gap();
         page.paragraph(
-            "If this is your choice, and the sheet's ID is the one that the first device showed \
-             before you asked for the audit, it made this sheet honestly. Now vote on a fresh one.",
+            "If this is your choice, and the sheet's ID and any marked lines are those that the \
+             first device showed before you asked for the audit, it made this sheet honestly. Now \
+             vote on a fresh one.",
         );
         terminal::print(&page.finish())?;
     }

@@ -6,7 +6,7 @@
 use electt_client::BallotBox;
 use electt_election::layout::{Layout, Mark, NONE_OF_THE_ABOVE, Pick};
 use electt_wire::Reason;
-use electt_wire::body::Constituency;
+use electt_wire::body::{Constituency, Marks};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
@@ -83,6 +83,16 @@ pub fn describe(rules: &Constituency, marks: &[Mark]) -> Vec<String> {
         [] => vec!["A blank vote".to_owned()],
         _ => marks.iter().enumerate().map(line).collect(),
     }
+}
+
+/// A vote's public marks, by line from 1, if it has any.
+pub fn marked_lines(marks: &Marks) -> Option<String> {
+    let line = |(at, position): (usize, &u16)| match marks.counts.get(at) {
+        Some(count @ 2..) => format!("{} ×{count}", u32::from(*position) + 1),
+        _ => (u32::from(*position) + 1).to_string(),
+    };
+    let lines: Vec<String> = marks.positions.iter().enumerate().map(line).collect();
+    (!lines.is_empty()).then(|| lines.join(", "))
 }
 
 /// The marking rules in words.

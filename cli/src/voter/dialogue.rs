@@ -27,6 +27,9 @@ pub fn review(ballot_box: &BallotBox, draft: &Draft) {
         say(format_args!("  {line}"));
     }
     say(format_args!("Sheet {}", draft.sheet.id));
+    if let Some(lines) = choices::marked_lines(&draft.marks) {
+        say(format_args!("Marked lines: {lines}"));
+    }
 }
 
 /// `None` at the end of the input.

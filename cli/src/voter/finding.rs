@@ -58,6 +58,8 @@ pub struct Finding {
     /// Where it entered the tally, both from 0.
     pub pile: Option<u32>,
     pub row: Option<u32>,
+    /// In `traceable` mode and on paper: its public marks, in words.
+    pub marked_lines: Option<String>,
     /// In `traceable` mode, once it is decrypted.
     pub ballot: Option<Vec<String>>,
     pub receipt: Option<String>,
@@ -115,6 +117,7 @@ pub fn of_sheet(state: &State, id: SheetId, flagged: bool) -> Result<Finding, Er
     let (Some(number), Some(rules)) = (sheet.vote, state.rules(contest)?) else { return Ok(found) };
     let Some(vote) = state.vote(contest, number)? else { return Ok(found) };
     (found.state, found.voter) = (Stage::Recorded, Some(vote.voter));
+    found.marked_lines = choices::marked_lines(&vote.marks);
     found.confirmed = state.confirmation(id, sheet.content.sheet_key)?;
 
     let status = state.status()?;
@@ -295,6 +298,7 @@ pub fn print(connection: &Connection, findings: &[Finding], json: bool) -> Resul
             }
             found.ballot.iter().flatten().for_each(|line| page.field("Ballot", line));
             found.sheet.iter().for_each(|sheet| page.field("Sheet", sheet));
+            found.marked_lines.iter().for_each(|lines| page.field("Marked lines", lines));
             found.receipt.iter().for_each(|receipt| page.field("Receipt", receipt));
             if lost(found) {
                 page.paragraph(

@@ -121,7 +121,7 @@ pub struct Confirm {
 
 #[derive(Debug, Args)]
 pub struct Track {
-    /// A voting link, a receipt, a sheet's ID or a code; with none, this home's votes
+    /// A voting link, a receipt or its link, a sheet's ID or a code; with none, this home's votes
     #[arg(env = "ELECTT_LINK", hide_env_values = true)]
     what: Option<String>,
     /// Refuse any election but the one with this fingerprint

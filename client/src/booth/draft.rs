@@ -17,7 +17,9 @@ pub struct Draft {
     pub choice: Vec<Mark>,
     pub needs_confirming: bool,
     pub sheet: MadeSheet,
-    marks: Marks,
+    /// Where marks are public, the sheet holds only the list, and these hold the choice. An audit
+    /// then means something only if they too were shown beforehand.
+    pub marks: Marks,
 }
 
 impl Draft {

@@ -58,7 +58,12 @@ export function most(contest: BallotContest): number {
 }
 
 /** Gives a pick this many marks. "None of the above" goes with a name only in a ranking or a split. */
-export function withCount(contest: BallotContest, marks: Mark[], pick: Pick, count: number): Mark[] {
+export function withCount(
+  contest: BallotContest,
+  marks: Mark[],
+  pick: Pick,
+  count: number,
+): Mark[] {
   const { ordered, split } = contest.marking;
   const others = marks.filter((mark) => mark.pick !== pick);
   if (count <= 0) return others;

@@ -5,7 +5,13 @@ import { nameOf, total, type BallotContest, type Mark } from './rules';
 import { t } from './texts';
 
 /** A vote in words. */
-export function Summary({ contest, marks }: { contest: BallotContest; marks: Mark[] }): JSX.Element {
+export function Summary({
+  contest,
+  marks,
+}: {
+  contest: BallotContest;
+  marks: Mark[];
+}): JSX.Element {
   const { ordered, repeat, split } = contest.marking;
   if (marks.length === 0) return <p class="chosen-marks">{t('ballot.blankVote')}</p>;
   const items = marks.map(({ pick, count }, at) => {

@@ -51,7 +51,9 @@ function Registered({ visit }: { visit: Visit }): JSX.Element {
 }
 
 function Page(): JSX.Element {
-  return <Entrance title={kit('nav.rollCheck')}>{(visit) => <Registered visit={visit} />}</Entrance>;
+  return (
+    <Entrance title={kit('nav.rollCheck')}>{(visit) => <Registered visit={visit} />}</Entrance>
+  );
 }
 
 mount(Page, { links: 'all' });

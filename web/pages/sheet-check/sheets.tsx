@@ -5,9 +5,10 @@ import { number } from '../kit/i18n';
 import { Screen } from '../kit/layout';
 import type { Election } from '../voter/election';
 import { Progress } from '../voter/progress';
+import { SheetId } from '../voter/sheet';
 import { check } from '../voter/texts';
 import { useTrail } from '../voter/trail';
-import type { Contest } from '../voter/types';
+import type { Contest, Marked } from '../voter/types';
 
 /** A sheet that was made again, and has the ID that was claimed for it. */
 export interface Opened {
@@ -20,6 +21,7 @@ export interface Opened {
   lines: (Pick | null)[] | null;
   /** An audited sheet's. */
   marks?: Mark[];
+  marked?: Marked;
   /** What a printed sheet has by each box. */
   labels?: string[];
 }
@@ -64,9 +66,7 @@ export function Audited(opened: Opened): JSX.Element {
       </section>
       <section class="card">
         <h2>{check('audit.id')}</h2>
-        <p>
-          <Id>{sheet}</Id>
-        </p>
+        <SheetId {...opened} />
       </section>
       <p>{check('audit.good')}</p>
       <p>{check('audit.bad')}</p>

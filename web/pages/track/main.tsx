@@ -1,11 +1,11 @@
 // Following receipts, or a sheet's ID. It never lists what else this browser keeps.
 
+import '../ballot';
 import '../voter/voter.css';
 
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { t } from '../ballot';
-import { Details, Facts, Id, Name, Notice, Waiting } from '../kit/content';
+import { Details, Facts, Name, Notice, Waiting } from '../kit/content';
 import { loadBooth } from '../kit/booth';
 import { Button, Field, Form } from '../kit/controls';
 import { fragment, pageLink, useLoad } from '../kit/hooks';
@@ -16,6 +16,7 @@ import { kit } from '../kit/texts';
 import { Election } from '../voter/election';
 import { Failure } from '../voter/failure';
 import { Progress } from '../voter/progress';
+import { SheetId } from '../voter/sheet';
 import { check } from '../voter/texts';
 import { useTrail, type Subject } from '../voter/trail';
 import { parsed, type Receipt } from '../voter/types';
@@ -68,9 +69,9 @@ function One(props: { election: Election; subject: Followed; at: number }): JSX.
         </Notice>
       )}
       <Details summary={check('track.details')}>
+        <SheetId sheet={sheet} marked={trail?.tracked?.marks} />
         <Facts
           rows={[
-            [t('sheetId'), <Id key="id">{sheet}</Id>],
             station !== undefined && [check('track.station'), <Name key="name">{station}</Name>],
             pile !== undefined && [check('track.pile'), number(pile)],
             row !== undefined && [check('track.row'), number(row)],

@@ -2,7 +2,7 @@
 
 import type { JSX } from 'preact';
 import { t } from '../ballot';
-import { Details, Id, Tag } from '../kit/content';
+import { Details, Tag } from '../kit/content';
 import { Button, CopyButton } from '../kit/controls';
 import { Screen } from '../kit/layout';
 import { Qr } from '../kit/qr';
@@ -14,22 +14,11 @@ const MAX_QR_CHARACTERS = 2300;
 
 export interface Audited {
   contest: Contest;
-  sheet: string;
   text: string;
 }
 
-export function SheetId({ name, sheet }: { name: string; sheet: string }): JSX.Element {
-  return (
-    <p>
-      <strong>{t('audit.id', { name })}</strong>
-      <br />
-      <Id>{sheet}</Id>
-    </p>
-  );
-}
-
 export function Audit(props: { election: Election; audited: Audited }): JSX.Element {
-  const { contest, sheet, text } = props.audited;
+  const { contest, text } = props.audited;
   const link = `${location.origin}/sheet-check#f=${props.election.charter.fingerprint}&a=${text}`;
   const fits = link.length <= MAX_QR_CHARACTERS;
   return (
@@ -39,7 +28,6 @@ export function Audit(props: { election: Election; audited: Audited }): JSX.Elem
       </p>
       <p>{t(fits ? 'audit.scan' : 'audit.tooLong')}</p>
       {fits && <Qr text={link} label={t('audit.qr')} />}
-      <SheetId name={contest.name} sheet={sheet} />
       <p>{t('audit.spoiled')}</p>
       <Details summary={t('audit.noCamera')}>
         <p>{t('audit.text', { page: `${location.origin}/sheet-check` })}</p>

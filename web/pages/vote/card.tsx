@@ -3,13 +3,14 @@
 import type { JSX } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { t } from '../ballot';
-import { Details, explain, Id, Name, Notice, Tag } from '../kit/content';
+import { Details, explain, Name, Notice, Tag } from '../kit/content';
 import { Button, CopyButton } from '../kit/controls';
 import { lookUp } from '../kit/i18n';
 import { Problem } from '../kit/problem';
 import { Qr } from '../kit/qr';
 import type { Election } from '../voter/election';
 import { Progress } from '../voter/progress';
+import { SheetId } from '../voter/sheet';
 import { useTrail } from '../voter/trail';
 import { parsed, type Receipt } from '../voter/types';
 import { amend, isCast, type Vote } from '../voter/wallet';
@@ -43,15 +44,13 @@ function Cast({ election, vote, onChange }: CardProps & { vote: Vote }): JSX.Ele
         receipted={Boolean(ticket)}
         needsConfirming={kept.needs_confirming}
         sign={(confirm) => election.booth.answer(JSON.stringify(kept), confirm)}
-        onAnswered={(confirmed) => void amend(vote, (own) => ({ ...own, confirmed })).then(onChange)}
+        onAnswered={(confirmed) =>
+          void amend(vote, (own) => ({ ...own, confirmed })).then(onChange)
+        }
       />
       <div class="screen-only">
         <Details summary={t('receipt.show')}>
-          <p>
-            <strong>{t('sheetId')}</strong>
-            <br />
-            <Id>{sheet}</Id>
-          </p>
+          <SheetId sheet={sheet} marked={trail?.tracked?.marks} />
           {text ?? <p>{t('receipt.lost')}</p>}
           {ticket && <CopyButton text={ticket}>{t('receipt.copy')}</CopyButton>}
         </Details>

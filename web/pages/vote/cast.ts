@@ -3,21 +3,22 @@
 import type { Election } from '../voter/election';
 import { runErrand } from '../voter/identify';
 import type { Answer } from '../voter/session';
-import { parsed, type Errand, type Kept } from '../voter/types';
+import { parsed, type Errand, type Kept, type Marked } from '../voter/types';
 import { keep } from '../voter/wallet';
 import type { Entry } from './entries';
 
 export interface Draft {
   entry: Entry;
   sheet: string;
+  marked: Marked;
   /** How long it took to make, in milliseconds. */
   took: number;
 }
 
 export function makeDraft({ booth }: Election, entry: Entry, { marks, later }: Answer): Draft {
   const start = performance.now();
-  const sheet = booth.draft(entry.contest.id, JSON.stringify(marks), later);
-  return { entry, sheet, took: performance.now() - start };
+  const made = booth.draft(entry.contest.id, JSON.stringify(marks), later);
+  return { ...parsed<Draft>(made), entry, took: performance.now() - start };
 }
 
 /** Where the voter signed on, the servers must grant each sheet. That casts nothing yet. */
@@ -34,8 +35,16 @@ export function signAndKeep({ booth, charter }: Election, draft: Draft): Promise
   const { entry, sheet, took } = draft;
   const [{ contest, voter, stations }, sequence] = [entry.place, entry.next];
   const start = performance.now();
-  const kept = parsed<Kept>(booth.sign(contest, sequence));
+  const kept = parsed<Kept>(booth.sign(contest, sheet, sequence));
   // The voter reads the review between making and signing, so the two are added up.
   performance.measure('make-vote', { start, duration: took + performance.now() - start });
-  return keep({ fingerprint: charter.fingerprint, contest, voter, stations, sheet, sequence, kept });
+  return keep({
+    fingerprint: charter.fingerprint,
+    contest,
+    voter,
+    stations,
+    sheet,
+    sequence,
+    kept,
+  });
 }

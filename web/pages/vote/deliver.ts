@@ -38,7 +38,9 @@ async function deliver(election: Election, vote: Vote): Promise<Vote> {
   if (doubt || !refusal) throw refusal ?? doubt ?? new Problem('NoServer');
   const { error, message } = refusal;
   return amend(vote, (own) =>
-    isCast(own) ? own : { ...own, refusal: { error, message }, kept: { ...own.kept, refused: true } },
+    isCast(own)
+      ? own
+      : { ...own, refusal: { error, message }, kept: { ...own.kept, refused: true } },
   );
 }
 

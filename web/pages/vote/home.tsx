@@ -59,6 +59,7 @@ export function Home(props: HomeProps): JSX.Element {
   const votes = entries.flatMap(({ vote }) => vote ?? []);
   const tickets = votes.flatMap((vote) => vote.ticket ?? []);
   const left = entries.filter((entry) => entry.open && !entry.voted);
+  const isTraceable = entries.some(({ contest, vote }) => contest.traceable && vote);
   const pending = votes.some(isPending);
   return (
     <Screen title={title(visit, entries)} caption={visit.election.charter.name}>
@@ -95,7 +96,9 @@ export function Home(props: HomeProps): JSX.Element {
       {tickets.length > 0 && (
         <>
           <h2 class="screen-only">{t('receipt.title')}</h2>
-          <p>{t('receipt.about')}</p>
+          <p>
+            {t('receipt.about')} {t(isTraceable ? 'receipt.traceable' : 'receipt.secret')}
+          </p>
           <div class="actions">
             <Button onClick={() => save(visit, entries)}>{t('receipt.save')}</Button>
             <Button kind="secondary" onClick={() => print()}>
@@ -111,9 +114,11 @@ export function Home(props: HomeProps): JSX.Element {
         <h2>{t('leave.title')}</h2>
         <p>{t(votes.some(isCast) ? 'leave.about' : 'leave.about.nothing')}</p>
         <div class="actions">
-          <Button kind="secondary" onClick={props.onFinish}>
-            {t('leave.finish')}
-          </Button>
+          {!pending && (
+            <Button kind="secondary" onClick={props.onFinish}>
+              {t('leave.finish')}
+            </Button>
+          )}
           <Button kind="link" onClick={props.onForget}>
             {t('leave.forget')}
           </Button>

@@ -12,7 +12,8 @@ import { Problem } from '../kit/problem';
 import type { Election } from '../voter/election';
 import type { Answer } from '../voter/session';
 import { useSettled } from '../voter/settled';
-import { Audit, SheetId, type Audited } from './audit';
+import { SheetId } from '../voter/sheet';
+import { Audit, type Audited } from './audit';
 import { gatherGrants, makeDraft, signAndKeep, type Draft } from './cast';
 import type { Entry } from './entries';
 import type { View } from './views';
@@ -64,8 +65,8 @@ export function Review(props: ReviewProps): JSX.Element {
   if (view.name === 'audit' && audited?.contest.id === view.contest) {
     return <Audit election={election} audited={audited} />;
   }
-  const audit = ({ entry: { contest }, sheet }: Draft): void => {
-    setAudited({ contest, sheet, text: election.booth.audit(contest.id) });
+  const audit = ({ entry: { contest } }: Draft): void => {
+    setAudited({ contest, text: election.booth.audit(contest.id) });
     drop(contest.id);
     go({ name: 'audit', contest: contest.id });
   };
@@ -124,7 +125,9 @@ export function Review(props: ReviewProps): JSX.Element {
         <p>{t('review.nothing')}</p>
       ) : (
         <>
-          <p>{t(answered.every((one) => one.contest.revoting) ? 'review.again' : 'review.final')}</p>
+          <p>
+            {t(answered.every((one) => one.contest.revoting) ? 'review.again' : 'review.final')}
+          </p>
           <Trouble problem={problem ?? action.problem} area="vote" />
           <div class="actions">
             {expired ? (
@@ -141,7 +144,10 @@ export function Review(props: ReviewProps): JSX.Element {
             <p>{t('audit.how')}</p>
             {drafts.map((draft) => (
               <div key={draft.sheet} class="card">
-                <SheetId name={draft.entry.contest.name} sheet={draft.sheet} />
+                <h2>
+                  <Name>{draft.entry.contest.name}</Name>
+                </h2>
+                <SheetId {...draft} />
                 <Button
                   kind="secondary"
                   busy={action.busy}

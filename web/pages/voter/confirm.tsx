@@ -10,7 +10,7 @@ import { kit } from '../kit/texts';
 import { useSettled } from './settled';
 
 export interface ConfirmProps {
-  confirmed?: boolean | null;
+  confirmed?: boolean;
   /** Missing where this device does not hold the vote's key. */
   answer?: (confirm: boolean) => Promise<void>;
 }
@@ -25,7 +25,7 @@ export function Confirm({ confirmed, answer }: ConfirmProps): JSX.Element {
   }, [asked, confirmed]);
 
   let content: JSX.Element;
-  if (typeof confirmed === 'boolean') {
+  if (confirmed !== undefined) {
     content = (
       <Notice tone={confirmed ? 'success' : 'warning'}>
         <p>{t(confirmed ? 'confirm.confirmed' : 'confirm.revoked')}</p>

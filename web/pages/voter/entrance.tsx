@@ -63,6 +63,13 @@ function Identify(props: { visit: Visit; onChange: (visit: Visit) => void }): JS
       </Screen>
     );
   }
+  if (!tried && !standing.wantsCode && standing.services.length === 0) {
+    return (
+      <Screen title={t('onPaper')} caption={election.charter.name}>
+        <p class="lead">{t('onPaper.about')}</p>
+      </Screen>
+    );
+  }
   const asks = takesCode ? (services.length > 0 ? 'who' : 'code') : 'signOn';
   return (
     <Screen

@@ -51,7 +51,7 @@ export async function identify(
   const { codes, requester } = session;
   booth.show(JSON.stringify({ codes, requester, accounts: open ? session.accounts : [] }));
   const failures: [Errand, Problem][] = [];
-  for (let errands; (errands = parsed<Errand[] | null>(booth.plan())); ) {
+  for (let errands; (errands = parsed<Errand[] | null>(booth.plan()));) {
     for (const errand of errands) {
       try {
         await runErrand(election, errand);
@@ -65,7 +65,7 @@ export async function identify(
         return identify(election, session, open);
       }
     }
-    for (let body; (body = booth.search()); ) {
+    for (let body; (body = booth.search());) {
       await election.ask('/v1/voters', { body }, (found) => booth.found(JSON.stringify(found)));
     }
   }

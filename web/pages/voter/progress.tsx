@@ -8,7 +8,7 @@ import { lookUp } from '../kit/i18n';
 import type { Problem } from '../kit/problem';
 import { Confirm } from './confirm';
 import type { Election } from './election';
-import { post } from './proof';
+import { isApplied, post } from './proof';
 import type { Trail } from './trail';
 
 export interface ProgressProps {
@@ -91,7 +91,14 @@ function Setback({ trail }: { trail: Trail }): JSX.Element | null {
 export function Progress(props: ProgressProps): JSX.Element {
   const { election, trail, problem, receipted, sign } = props;
   const [answered, setAnswered] = useState<boolean>();
-  const confirmed = answered ?? trail?.tracked?.confirmed ?? props.confirmed;
+  const reported = trail?.tracked?.confirmed ?? undefined;
+  const confirmed = answered ?? props.confirmed ?? (sign ? undefined : reported);
+  useEffect(() => {
+    // A node's word must not keep a voter from confirming, so where they can, it needs a proof.
+    if (!sign || reported === undefined || confirmed !== undefined) return;
+    const proven = (holds: boolean): void => void (holds && setAnswered(reported));
+    isApplied(election, sign(reported)).then(proven, () => undefined);
+  }, [reported]);
   useEffect(() => {
     if (confirmed !== undefined && confirmed !== props.confirmed) props.onAnswered?.(confirmed);
   }, [confirmed]);
@@ -105,6 +112,7 @@ export function Progress(props: ProgressProps): JSX.Element {
     (['received', 'recorded', 'reported'].includes(trail.stage) &&
       !trail.ending &&
       !trail.tracked?.void);
+  const isDue = needed && confirmed === undefined && (receipted || trail !== undefined);
   const isInTime = !trail || ['voting', 'flush'].includes(trail.phase);
   return (
     <>
@@ -112,15 +120,13 @@ export function Progress(props: ProgressProps): JSX.Element {
       {!receipted && !trail && !problem && <Waiting />}
       {problem && <p class="quiet">{t('stage.offline')}</p>}
       {trail && <Setback trail={trail} />}
-      {isAlive && confirmed === undefined && needed && !isInTime ? (
+      {isAlive && isDue && !isInTime && reported === undefined && (
         <Notice tone="warning" title={t('void')}>
           <p>{t('void.unconfirmed')}</p>
         </Notice>
-      ) : (
-        isAlive &&
-        (confirmed !== undefined || (needed && (receipted || trail))) && (
-          <Confirm confirmed={confirmed} answer={sign && answer} />
-        )
+      )}
+      {isAlive && (confirmed !== undefined || (isDue && isInTime)) && (
+        <Confirm confirmed={confirmed} answer={sign && answer} />
       )}
     </>
   );

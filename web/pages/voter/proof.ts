@@ -15,6 +15,8 @@ export interface Outcome {
   ignored?: Problem;
 }
 
+/** A message that the module signed. */
+type Signed = { message: string; hash: string };
 type Answer = { proof: string | null };
 
 function check(election: Election, hash: string, { proof }: Answer): Outcome | undefined {
@@ -63,9 +65,14 @@ export async function isRecorded(election: Election, vote: Vote): Promise<boolea
   return false;
 }
 
-/** Posts a message that the module signed, and returns once it is proven to be applied. */
+export async function isApplied(election: Election, signed: string): Promise<boolean> {
+  const found = await outcome(election, parsed<Signed>(signed).hash);
+  return found !== undefined && !found.ignored;
+}
+
+/** Posts a message, and returns once it is proven to be applied. */
 export async function post(election: Election, signed: string): Promise<void> {
-  const { message, hash } = parsed<{ message: string; hash: string }>(signed);
+  const { message, hash } = parsed<Signed>(signed);
   const body = Uint8Array.from(message.match(/../g) ?? [], (pair) => parseInt(pair, 16));
   for (let posts = 0; posts < POSTS; posts++) {
     await election.ask('/v1/messages', { body });

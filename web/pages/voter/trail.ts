@@ -31,12 +31,17 @@ export interface Trail {
   ending: string | null;
 }
 
-async function look(election: Election, subject: Subject, known?: Outcome): Promise<Trail> {
+/** `asked` is what a node has just answered about the vote's hash. */
+async function look(election: Election, subject: Subject, asked?: [Outcome?]): Promise<Trail> {
   const { sheet, hash, vote } = subject;
   const { phase, ending, contests } = await election.overview();
   const isLate = TOO_LATE.includes(phase);
-  const found = known ?? (hash ? await (isLate ? outcomeAnywhere : outcome)(election, hash) : null);
-  const tracked = await election.sheet(sheet);
+  let found = asked?.[0];
+  if (hash && !found && isLate) found = await outcomeAnywhere(election, hash);
+  else if (hash && !asked) found = await outcome(election, hash);
+  // While a vote that only one station can hold is on its way, its sheet says nothing new.
+  const isOnItsWay = hash && !found && !isLate && vote?.stations.length === 1;
+  const tracked = isOnItsWay ? undefined : await election.sheet(sheet);
   const id = vote?.contest ?? tracked?.constituency;
   const contest = id ? await election.contest(id) : undefined;
   const failed = contests.find((one) => one.id === id)?.failed;
@@ -46,7 +51,7 @@ async function look(election: Election, subject: Subject, known?: Outcome): Prom
   if (applied || (vote && tracked?.voter && (await isRecorded(election, vote)))) {
     return { ...trail, stage: 'recorded' };
   }
-  if (tracked?.voter && (found !== undefined || isLate)) return { ...trail, stage: 'reported' };
+  if (tracked?.voter && (!hash || found || isLate)) return { ...trail, stage: 'reported' };
   if (found) return { ...trail, stage: 'ignored', ignored: found.ignored };
   return { ...trail, stage: !hash ? 'unknown' : isLate ? 'missing' : 'received' };
 }
@@ -57,12 +62,12 @@ export function useTrail(election: Election, subject: Subject): [Trail?, Problem
   useEffect(() => {
     let wanted = true;
     void (async () => {
-      for (let trail: Trail | undefined, found: Outcome | undefined; wanted; ) {
+      for (let trail: Trail | undefined, asked: [Outcome?] | undefined; wanted;) {
         try {
-          trail = await look(election, subject, found);
+          trail = await look(election, subject, asked);
           if (wanted) setState([trail]);
           if (trail.stage !== 'received' || trail.ending || !subject.hash) return;
-          found = await awaitOutcome(election, subject.hash);
+          asked = [await awaitOutcome(election, subject.hash)];
         } catch (thrown) {
           if (wanted) setState([trail, Problem.of(thrown)]);
           await pause(RETRY_MS * (1 + Math.random()));

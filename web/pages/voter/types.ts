@@ -66,11 +66,14 @@ export interface Kept {
   refused: boolean;
 }
 
+/** A vote's public marks. A traceable sheet holds only its list, and these hold the choice. */
+export type Marked = [position: number, count: number][];
+
 /** A node's word on a sheet. */
 export interface Tracked {
   constituency: string;
   voter: string | null;
-  marks: [position: number, count: number][] | null;
+  marks: Marked | null;
   rejected: string | null;
   confirmed: boolean | null;
   void: string | null;

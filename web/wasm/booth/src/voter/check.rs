@@ -12,7 +12,7 @@ use electt_wire::body::Body;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use super::contest::{marks_json, pick_json};
+use super::contest::{marked_json, marks_json, pick_json};
 use super::{Booth, answer};
 
 fn read<T: FromStr<Err = TicketError>>(text: &str) -> Answer<T> {
@@ -87,11 +87,13 @@ impl Booth {
     pub fn open(&self, text: &str) -> Answer<String> {
         if Audit::is_meant(text) {
             let audit: Audit = read(text)?;
-            let made = audit.open(self.ballot_box(audit.constituency)?).ok_or_else(failed)?;
+            let (made, marked) =
+                audit.open(self.ballot_box(audit.constituency)?).ok_or_else(failed)?;
             return to_json(&json!({
                 "sheet": made.id,
                 "needsConfirming": audit.needs_confirming,
                 "lines": lines_json(&made.content),
+                "marked": marked_json(&marked),
                 "marks": marks_json(&audit.marks),
             }));
         }

@@ -4,7 +4,7 @@ use electt_client::BallotBox;
 use electt_client::invitation::field;
 use electt_election::layout::{Mark, Pick};
 use electt_wasm_shared::{Answer, from_json, to_json};
-use electt_wire::body::{Choice, Confirmation, Method, Mode};
+use electt_wire::body::{Choice, Confirmation, Marks, Method, Mode};
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -20,6 +20,12 @@ pub fn pick_json(pick: &Pick) -> Value {
 
 pub fn marks_json(marks: &[Mark]) -> Value {
     marks.iter().map(|mark| json!({ "pick": pick_json(&mark.pick), "count": mark.count })).collect()
+}
+
+/// Public marks, as `GET /v1/sheets` gives them.
+pub fn marked_json(marks: &Marks) -> Value {
+    let counts = marks.counts.iter().copied().chain(std::iter::repeat(1));
+    marks.positions.iter().zip(counts).map(|mark| json!(mark)).collect()
 }
 
 /// Marks that the contest's rules allow.

@@ -25,8 +25,8 @@ use self::identify::Identity;
 /// One visit to one election.
 #[wasm_bindgen]
 pub struct Booth {
-    sealed: Sealed,
-    boxes: BTreeMap<ConstituencyId, BallotBox>,
+    pub(crate) sealed: Sealed,
+    pub(crate) boxes: BTreeMap<ConstituencyId, BallotBox>,
     identity: Identity,
     drafts: BTreeMap<ConstituencyId, Draft>,
 }

@@ -6,11 +6,11 @@ use electt_client::ticket::Ticket;
 use electt_crypto::SigningKey;
 use electt_wasm_shared::{Answer, Problem, fresh_seed, from_json, to_json};
 use electt_wire::body::{Body, Receipt, Vote};
-use electt_wire::{ConstituencyId, Message, Reason, encode, hash_bytes};
+use electt_wire::{ConstituencyId, Message, Reason, SheetId, encode, hash_bytes};
 use serde_json::json;
 use wasm_bindgen::prelude::wasm_bindgen;
 
-use super::contest::read_marks;
+use super::contest::{marked_json, read_marks};
 use super::{Booth, answer};
 
 fn damaged() -> Problem {
@@ -19,14 +19,14 @@ fn damaged() -> Problem {
 
 #[wasm_bindgen]
 impl Booth {
-    /// Makes a fresh sheet in place of the contest's last, and returns its ID.
+    /// Makes a fresh sheet in place of the contest's last, and returns its ID and public marks.
     pub fn draft(&mut self, contest: &str, marks: &str, later: bool) -> Answer<String> {
         let contest: ConstituencyId = contest.parse()?;
         let ballot_box = self.ballot_box(contest)?;
         let draft = Draft::new(ballot_box, fresh_seed(), read_marks(ballot_box, marks)?, later)?;
-        let id = draft.sheet.id;
+        let shown = json!({ "sheet": draft.sheet.id, "marked": marked_json(&draft.marks) });
         self.drafts.insert(contest, draft);
-        Ok(id.to_string())
+        to_json(&shown)
     }
 
     /// Gives the contest's sheet up, so that it can never be cast, and returns its audit.
@@ -35,10 +35,11 @@ impl Booth {
         Ok(draft.audit()?.to_string())
     }
 
-    /// Signs the contest's sheet, which can then no longer be audited.
-    pub fn sign(&mut self, contest: &str, sequence: u32) -> Answer<String> {
-        let contest: ConstituencyId = contest.parse()?;
-        let draft = self.drafts.remove(&contest).ok_or(Reason::UnknownSheet)?;
+    /// Signs the contest's sheet, if it is still the one that was shown. It can then not be audited.
+    pub fn sign(&mut self, contest: &str, sheet: &str, sequence: u32) -> Answer<String> {
+        let (contest, sheet): (ConstituencyId, SheetId) = (contest.parse()?, sheet.parse()?);
+        let draft = self.drafts.remove(&contest).filter(|draft| draft.sheet.id == sheet);
+        let draft = draft.ok_or(Reason::UnknownSheet)?;
         let ballot_box = self.boxes.get(&contest).ok_or(Reason::UnknownConstituency)?;
         to_json(&draft.sign(ballot_box, self.identity.claim(contest)?, sequence)?)
     }
