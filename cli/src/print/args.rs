@@ -127,7 +127,7 @@ pub struct Sheets {
     #[arg(long, value_name = "ADDRESS", requires = "postal", help_heading = POSTAL)]
     #[arg(value_parser = NotEmpty::new())]
     pub text_to: Option<String>,
-    /// A named pack for each voter in this roll who may vote at the station
+    /// A named pack for each voter in this roll, which lists those who vote by post
     #[arg(long, value_name = "ROLL.csv", requires = "postal", help_heading = POSTAL)]
     pub roll: Option<PathBuf>,
     #[command(flatten, next_help_heading = POSTAL)]

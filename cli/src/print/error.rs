@@ -21,7 +21,7 @@ pub enum PrintError {
     NoConfirming,
     #[error("{0:?} is not an https:// or http:// address; give a node's URL with --url")]
     Address(String),
-    #[error("nobody in {0:?} can vote on paper at this station; check its stations and contests")]
+    #[error("nobody in {0:?} is in a contest that is printed here; check its contests column")]
     NoVoters(PathBuf),
     #[error(
         "{0:?} exists, and nothing was made; print and delete the sheets that are there, or give \

@@ -7,7 +7,6 @@ use std::path::Path;
 
 use electt_client::BallotBox;
 use electt_client::invitation::field;
-use electt_client::sealed::Sealed;
 use electt_inputs::election::KEY_FIELD;
 use electt_inputs::roll::{self, Known, Options};
 use electt_wire::StationId;
@@ -67,27 +66,24 @@ pub fn choose<'a>(
     Ok(all.iter().filter(|one| is_here(one) && is_wanted(one)).collect())
 }
 
-/// A pack for each voter who may vote at `station` in one of the `chosen` contests.
+/// A pack for each voter in one of the `chosen` contests. Their polling stations do not matter: the
+/// post may take every station's voters, and the charter does not say whether it does.
 pub fn from_roll(
     args: &Sheets,
     path: &Path,
-    (sealed, station): (&Sealed, StationId),
     all: &[BallotBox],
     chosen: &[&BallotBox],
 ) -> Result<Vec<Handout>, Error> {
-    let stations = || sealed.charter.stations.iter().map(|(id, one)| (*id, known(&one.profile)));
     let options = Options {
         contests: Some(all.iter().map(|one| known(&one.rules.profile)).collect()),
-        stations: Some(stations().map(|(_, known)| known).collect()),
         ..args.format.options()
     };
     let roll = roll::read(&files::read(path, roll::limits::MAX_FILE_BYTES)?, &options)
         .map_err(|found| organiser::refuse(path, &found.problems, &args.output))?;
-    let here = stations().find(|(id, _)| *id == station).map(|(_, known)| known.key);
     let keys: Vec<String> = chosen.iter().map(|one| known(&one.rules.profile).key).collect();
 
     let (rows, mut packs, mut short) = (roll.voters.len(), Vec::new(), 0);
-    for voter in roll.voters.into_iter().filter(|v| v.station.is_none() || v.station == here) {
+    for voter in roll.voters {
         let takes_part =
             |at: &usize| voter.contests.is_empty() || voter.contests.contains(&keys[*at]);
         let contests: Vec<usize> = (0..keys.len()).filter(takes_part).collect();
@@ -104,7 +100,7 @@ pub fn from_roll(
     }
     if packs.len() < rows {
         let left = plural(rows - packs.len(), "voter");
-        terminal::say(format_args!("No pack for {left} of other stations or contests."));
+        terminal::say(format_args!("No pack for {left} of other contests."));
     }
     if short > 0 {
         let packs = plural(short, "pack");

@@ -128,7 +128,7 @@ pub async fn sheets(args: &Sheets) -> Result<(), Error> {
     }
     let places = 0..contests.len();
     let handouts = match &args.roll {
-        Some(path) => plan::from_roll(args, path, (&sealed, station.station), &all, &contests)?,
+        Some(path) => plan::from_roll(args, path, &all, &contests)?,
         None if args.postal => {
             let names: Vec<&str> =
                 contests.iter().map(|one| one.rules.profile.name.as_str()).collect();

@@ -84,7 +84,10 @@ pub fn sheets(pdf: &Path) -> Vec<Scanned> {
             continue;
         };
         let parsed: PaperCode = code.parse().unwrap();
-        let labels = marking.split(' ').filter(|word| parsed.line_of(word).is_some());
+        // `line_of` alone would take the word "in" for the label 1N.
+        let is_label =
+            |word: &&str| parsed.line_of(word).is_some_and(|at| parsed.box_label(at) == *word);
+        let labels = marking.split(' ').filter(is_label);
         let (mut rest, mut lines) = (format!("{private} "), Vec::new());
         for label in labels.rev() {
             let at = rest.rfind(&format!(" {label} ")).unwrap_or(rest.len());

@@ -36,8 +36,7 @@ name = 'Library'
 station = 'library'
 ";
 
-const ROLL: &str =
-    "id,name,contests\nX100,Ada Núñez,north;bridge\nX200,Ben,bridge\nX300,Cy,online\n";
+const ROLL: &str = "id\nX100\nX200\nX300\n";
 
 fn sheets(scratch: &Scratch, options: &str) -> Command {
     let mut command = electt(["sheets", "--home", &scratch.path("out/homes/server-library")]);
@@ -133,7 +132,10 @@ fn pipes(scratch: &Scratch) {
 }
 
 fn prints_packs(scratch: &Scratch) {
-    let options = "--postal --roll roll.csv --return-to Hall --text-to 0700 --out packs";
+    let postal = "id,name,contests,station\nX100,Ada Núñez,north;bridge,school\nX200,Ben,bridge,\n\
+        X300,Cy,online,\n";
+    fs::write(scratch.path("postal.csv"), postal).unwrap();
+    let options = "--postal --roll postal.csv --return-to Hall --text-to 0700 --out packs";
     says(&exits(0, &mut sheets(scratch, options)).1, &["No pack for 1 voter"]);
     let [packs] = files(scratch, "packs").try_into().unwrap();
     let pages = scan::text(&packs, &[]);
