@@ -12,6 +12,7 @@
 //! | Register | [`Desk::token`], [`Scanned::twice`], [`Desk::register`], [`Desk::receipt`] |
 //! | Reject, or revoke | [`Desk::reject`], [`Desk::revoke`] |
 
+mod entry;
 mod error;
 mod search;
 mod sheet;
@@ -22,6 +23,7 @@ use electt_crypto::{List, PublicKey, Signature, SigningKey};
 use electt_wire::body::{Casting, Channel, Marks, Provider, Receipt, Register, Token, Via, Vote};
 use electt_wire::{ConstituencyId, Fingerprint, ProviderId};
 
+pub use self::entry::Entry;
 pub use self::error::DeskError;
 pub use self::search::{Candidate, Search};
 pub use self::sheet::Scanned;

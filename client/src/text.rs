@@ -101,10 +101,6 @@ fn find(words: &[Word], wanted: &str) -> Option<usize> {
     words.iter().position(|(word, _)| word.eq_ignore_ascii_case(wanted))
 }
 
-fn joined(words: &[Word], gap: &str) -> Zeroizing<String> {
-    Zeroizing::new(words.iter().map(|(word, _)| *word).collect::<Vec<&str>>().join(gap))
-}
-
 /// Whether the word BOXES comes with what could be a label, as in a correction further down.
 fn names_boxes(words: &[Word]) -> bool {
     words.array_windows().any(|[(word, _), (next, _)]| {
@@ -128,12 +124,11 @@ fn read(text: &str, words: &[Word]) -> Result<Option<TextVote>, TextError> {
     }
     let end = boxes + find(&words[boxes..], "end").ok_or(TextError::CutShort)?;
     let between = |from: usize, to: usize| &text[words[from].1.end..words[to].1.start];
-    let parts = between(0, sheet).split('+').map(|part| joined(&self::words(part), " "));
-    let parts: Vec<Zeroizing<String>> = parts.collect();
+    let spaced = |text: &str| text.split_whitespace().collect::<Vec<&str>>().join(" ").into();
     Ok(Some(TextVote {
-        voter: parts.iter().map(|part| part.as_str()).collect::<Vec<&str>>().join("+").into(),
-        sheet: joined(&words[sheet + 1..boxes], ""),
-        boxes: between(boxes, end).split_whitespace().collect::<Vec<&str>>().join(" ").into(),
+        voter: spaced(between(0, sheet).trim_matches(|c| !is_letter(c))),
+        sheet: words[sheet + 1..boxes].iter().map(|(word, _)| *word).collect::<String>().into(),
+        boxes: spaced(between(boxes, end)),
     }))
 }
 

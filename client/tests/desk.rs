@@ -1,7 +1,9 @@
 //! The desk's steps, with the station's answers written out. Whole elections test the rest.
 
 use electt_client::api::{ApiError, Encoded, Submission};
-use electt_client::desk::{Bearer, Checked, Desk, DeskError, Entitled, Scanned, Shown, Slip};
+use electt_client::desk::{
+    Bearer, Checked, Desk, DeskError, Entitled, Entry, Scanned, Shown, Slip,
+};
 use electt_client::paper::Printed;
 use electt_client::sealed::Sealed;
 use electt_client::staff::{Elector, Paper, PaperState, TellerLink, TellerStatus};
@@ -186,6 +188,7 @@ fn one_number_typed_in_two_ways_makes_one_lookup() {
         search.lookups().map(|(request, _)| request.clone()).collect::<Vec<_>>()
     };
     assert_eq!(requests(&["ab-123 456"]), requests(&[" ＡＢ123456."]));
+    assert_eq!(requests(&["190101+1234"]), requests(&["1901011234"]));
     assert_ne!(requests(&["AB123456"]), requests(&["AB123457"]));
     assert_eq!(requests(&["AB123456"; 300]).len(), 2);
     assert_eq!(refused(" + - ".parse::<Shown>()), "BadReference");
@@ -335,4 +338,15 @@ fn the_frozen_text_still_names_its_boxes() {
     let code: electt_client::paper::PaperCode = vote.sheet.parse().unwrap();
     let lines: Vec<_> = vote.boxes.split(' ').map(|label| code.line_of(label)).collect();
     assert_eq!(lines, [Some(2), Some(0), Some(3)]);
+}
+
+#[test]
+fn a_long_reference_is_looked_up_before_it_is_called_a_torn_code() {
+    let code = print(&desk(1), RANKED, 10).code.reveal();
+    let (id, name) = ("123e4567-e89b-12d3-a456-426614174000", "王小明北京市朝阳区建国路一号");
+    let slip = include_str!("samples/token-slip-1.txt");
+    let found = [&code, &code[..40], id, name, slip].map(Entry::of);
+    assert_eq!(found, [Entry::Sheet, Entry::Voter, Entry::Voter, Entry::Voter, Entry::Slip]);
+    assert_eq!(Entry::explain(&code[..40], DeskError::NotOnRoll).name(), "TornCode");
+    assert_eq!(Entry::explain(name, DeskError::NotOnRoll), DeskError::NotOnRoll);
 }

@@ -16,7 +16,7 @@ fn vote(boxes: &str) -> String {
 fn the_frozen_sample_fits_one_sms() {
     assert!(SAMPLE.trim().len() <= 160 && SAMPLE.is_ascii());
     let [[voter, sheet, boxes]] = parts(SAMPLE).unwrap().try_into().unwrap();
-    assert_eq!((voter.as_str(), sheet.len(), boxes.split(' ').count()), ("AB 123456", 44, 3));
+    assert_eq!((voter.as_str(), sheet.len(), boxes.split(' ').count()), ("AB-123456", 44, 3));
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn phones_and_mail_programs_change_nothing() {
 #[test]
 fn a_name_may_hold_the_forms_own_words() {
     let text = format!("VOTE Zoë Boxes, 3 West End + code SHEET {CODE} BOXES 1M END");
-    assert_eq!(parts(&text).unwrap()[0][0], "ZOË BOXES 3 WEST END+CODE");
+    assert_eq!(parts(&text).unwrap()[0][0], "ZOË BOXES, 3 WEST END + CODE");
 }
 
 #[test]

@@ -18,7 +18,7 @@ VOTER is a document number, a voting code, or a name and address; put + between 
 SHEET is the code on a sheet's marking part. Every step can be repeated without harm.
 Other users of this machine may see a command line; what you type at the desk stays off it.";
 
-const CHECK: &str = "Example:\n  electt teller check AB123456";
+const CHECK: &str = "Examples:\n  electt teller check AB123456";
 const ISSUE: &str = "\
 Examples:
   electt teller issue AB123456 WARD-SHEET-CODE MAYOR-SHEET-CODE
@@ -31,18 +31,18 @@ const REJECT: &str = "\
 Examples:
   electt teller reject SHEET-CODE --marks '1M 2R' --again '1M 2R'
   electt teller reject SHEET-CODE --unclear --voter AB123456";
-const REVOKE: &str = "Example:\n  electt teller revoke SHEET-CODE";
+const REVOKE: &str = "Examples:\n  electt teller revoke SHEET-CODE";
 const TEXT: &str =
-    "Example:\n  electt teller text 'VOTE AB123456 SHEET SHEET-CODE BOXES 3K 1M END'";
+    "Examples:\n  electt teller text 'VOTE AB123456 SHEET SHEET-CODE BOXES 3K 1M END'";
 const IMPORT: &str = "\
-Example:
+Examples:
   electt teller import returns.csv
 
 The file is CSV with the columns voter, sheet and boxes, and perhaps a second entry of the boxes in
 a column called again; or it has one vote in the text form on each line.";
-const MAIL: &str = "Example:\n  electt teller mail ~/Maildir --senders senders.csv --watch";
+const MAIL: &str = "Examples:\n  electt teller mail ~/Maildir --senders senders.csv --watch";
 const SMS: &str = "\
-Example:
+Examples:
   ELECTT_SMS_SECRET=... electt teller sms --senders senders.csv
 
 The gateway posts a form or JSON, with `from` and `text`, to /sms. It gives the secret as a bearer

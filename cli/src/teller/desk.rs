@@ -2,8 +2,7 @@
 //!
 //! What cannot be undone is confirmed by a whole word, which no stray scan can supply.
 
-use electt_client::desk::{Bearer, Checked, DeskError, REVOKE_WARNING, Scanned};
-use electt_client::paper::{PaperCode, PaperCodeError};
+use electt_client::desk::{Bearer, Checked, DeskError, Entry, REVOKE_WARNING, Scanned};
 use electt_client::text::TextError;
 use electt_wire::ConstituencyId;
 use electt_wire::body::{Marks, Token};
@@ -24,8 +23,6 @@ const HELP: [&str; 5] = [
     "Other words:       slip (the last voter's token slips), revoke, help, quit.",
     "An empty line leaves any step.",
 ];
-/// An unbroken text this long is a damaged code rather than a document number.
-const CODE_LIKE_CHARS: usize = 30;
 
 /// `None` for an empty line, or the end of the input.
 fn ask(question: &str) -> Result<Option<Zeroizing<String>>, Error> {
@@ -40,17 +37,6 @@ fn agrees(warning: &str, word: &str) -> Result<bool, Error> {
         say("Nothing was changed.");
     }
     Ok(agreed)
-}
-
-fn is_sheet_code(typed: &str) -> bool {
-    let groups = typed.split([' ', '-']).filter(|group| group.len() == 4).count();
-    matches!(typed.parse::<PaperCode>(), Ok(_) | Err(PaperCodeError::Link))
-        || (typed.len() >= CODE_LIKE_CHARS && !typed.contains([' ', '+']))
-        || groups >= 7
-}
-
-fn is_slip(typed: &str) -> bool {
-    typed.get(..6).is_some_and(|start| start.eq_ignore_ascii_case("electt"))
 }
 
 fn stop(error: &impl std::fmt::Display) {
@@ -106,7 +92,7 @@ async fn token(counter: &Counter, sheet: &Scanned) -> Result<Option<Token>, Erro
     let Some(typed) = ask("Scan its token slip, or type its voter's document:")? else {
         return Ok(None);
     };
-    let slip = is_slip(&typed).then_some(typed.as_str());
+    let slip = (Entry::of(&typed) == Entry::Slip).then_some(typed.as_str());
     Ok(Some(steps::token(counter, sheet, slip, Some(&typed)).await?))
 }
 
@@ -190,7 +176,6 @@ async fn step(counter: &Counter, typed: &str, slips: &mut Vec<String>) -> Result
         "revoke" => revoke(counter).await?,
         "slip" if slips.is_empty() => say("No sheet was issued to the last voter."),
         "slip" => print(&(slips.join("\n") + "\n"))?,
-        _ if is_slip(typed) => stop(&"this is a token slip; scan its marking part first"),
         _ => match steps::one_vote(typed) {
             Ok(vote) => {
                 if let Some(again) = ask("Have the boxes read out again, and enter them:")? {
@@ -200,11 +185,15 @@ async fn step(counter: &Counter, typed: &str, slips: &mut Vec<String>) -> Result
             Err(error) if error != TextError::NoVote || lower.starts_with("vote ") => {
                 return Err(error.into());
             }
-            Err(_) if is_sheet_code(typed) => register(counter, typed).await?,
-            Err(_) => {
-                slips.clear();
-                *slips = issue(counter, &counter.check_all(typed).await?).await?;
-            }
+            Err(_) => match Entry::of(typed) {
+                Entry::Slip => stop(&"this is a token slip; scan its marking part first"),
+                Entry::Sheet => register(counter, typed).await?,
+                Entry::Voter => {
+                    slips.clear();
+                    let voter = counter.check_all(typed).await;
+                    *slips = issue(counter, &voter.map_err(|e| Entry::explain(typed, e))?).await?;
+                }
+            },
         },
     }
     Ok(())

@@ -21,7 +21,7 @@ use super::counter::Counter;
 use super::remote::{Message, Remote};
 use super::replies::{Outbox, Reply, letter};
 use super::senders::Origin;
-use crate::codes::Office;
+use crate::codes::{CodesError, Office};
 use crate::error::Error;
 use crate::render::plural;
 use crate::terminal;
@@ -173,7 +173,14 @@ impl Reader<'_> {
 }
 
 pub async fn run(counter: &Counter, args: &Mail, json: bool) -> Result<(), Error> {
-    let smtp = Office::read(&args.election)?.smtp()?;
+    let smtp = match Office::read(&args.election) {
+        Err(Error::Codes(CodesError::NoMail(path))) => {
+            return Err(
+                TellerError::Unusable { path, needs: "a [mail] section, for the replies" }.into()
+            );
+        }
+        office => office?.smtp()?,
+    };
     let open = || -> Result<Outbox, MailError> {
         Sender::new(&smtp)?;
         let (maildir, smtp) = (Maildir::open(&args.maildir)?, smtp.clone());

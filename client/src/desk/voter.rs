@@ -16,7 +16,7 @@ const MAX_PARTS: usize = 4;
 /// The longest reference, in characters.
 const MAX_PART_CHARS: usize = 256;
 
-/// A document number, a voting code, or a name and address; or several, with `+` between them.
+/// A document number, a voting code, or a name and address; or several, with ` + ` between them.
 #[derive(Clone)]
 pub struct Shown(Vec<Zeroizing<String>>);
 
@@ -24,7 +24,12 @@ impl FromStr for Shown {
     type Err = DeskError;
 
     fn from_str(text: &str) -> Result<Self, DeskError> {
-        let parts = text.split('+').filter(|part| part.contains(char::is_alphanumeric));
+        // Some document numbers have a plus of their own.
+        let several = text.contains(" +")
+            || text.contains("+ ")
+            || text.split('+').any(|part| part.parse::<Code>().is_ok());
+        let parts = text.split(|c| several && c == '+');
+        let parts = parts.filter(|part| part.contains(char::is_alphanumeric));
         let parts: Vec<Zeroizing<String>> =
             parts.take(MAX_PARTS + 1).map(|part| part.trim().to_owned().into()).collect();
         let fits = (1..=MAX_PARTS).contains(&parts.len())

@@ -98,7 +98,8 @@ pub fn read<const N: usize>(
         let row = row.map_err(TableError::Text)?;
         let overflows = row.cells.iter().skip(width).any(|cell| !cell.is_empty());
         let record = Record { line: row.line, cells: cells(&row), overflows };
-        records.extend((record.cells != headings).then_some(record));
+        let has_text = row.cells.iter().any(|cell| cell.text.contains(char::is_alphanumeric));
+        records.extend((has_text && record.cells != headings).then_some(record));
     }
     Ok(Some(records))
 }
