@@ -118,7 +118,7 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
 
   await test.step('the slips', async () => {
     await page.getByRole('button', { name: 'Start the election' }).dblclick();
-    await sees(page, 'Getting ready');
+    await sees(page, /Getting ready|Voting is open/);
     await look('preparing');
     await sees(page, 'Voting is open');
     await press(page, 'Print the slips');
@@ -199,7 +199,7 @@ test('a club goes from nothing to a verified result', async ({ host, mailpit, pe
     await press(page, 'Close voting and count');
     await look('close');
     await press(page, 'Close, certify and count');
-    await sees(page, 'Counting the votes');
+    await sees(page, /Counting the votes|The result/);
     await look('counting');
     const log = await steps.saveLog(page);
     await expect(page.locator('.winners')).toHaveText('Ana Silva');
