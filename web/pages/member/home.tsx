@@ -57,7 +57,8 @@ function situation(membership: Membership, view: View): Situation {
     case 'tally':
       return overview.phase;
     default:
-      return 'closed';
+      // An imitation must not talk anyone into destroying their sheet.
+      return part.answered ? 'closed' : 'counted';
   }
 }
 
@@ -99,6 +100,11 @@ function Next(props: { now: Situation; view: View; go: (task: Task) => void }): 
     </Button>
   );
   const mayClose = now === 'voting' && view.part && unasked(view.part).length > 0;
+  const results = (
+    <a class="button" href={`/results#f=${view.overview.fingerprint}`}>
+      {t('next.results')}
+    </a>
+  );
   const buttons: Partial<Record<Situation, ComponentChildren>> = {
     approve: button('approve', t('next.approve')),
     voting: mayClose && button('close', t('next.close'), 'secondary'),
@@ -107,12 +113,11 @@ function Next(props: { now: Situation; view: View; go: (task: Task) => void }): 
     judged: button('review', t('next.review'), 'secondary'),
     closed: (
       <>
-        <a class="button" href={`/results#f=${view.overview.fingerprint}`}>
-          {t('next.results')}
-        </a>
+        {results}
         {button('forget', t('key.forget'), 'secondary')}
       </>
     ),
+    counted: results,
     ended: button('forget', t('key.forget'), 'secondary'),
   };
   return buttons[now] ? <div class="actions">{buttons[now]}</div> : null;

@@ -54,7 +54,7 @@ interface ForgetProps {
 
 export function Forget({ membership, view, onBack }: ForgetProps): JSX.Element {
   const { run, busy } = useAction();
-  const isOver = !membership.secret || view?.overview.phase === 'closed';
+  const isOver = !membership.secret || (view?.overview.phase === 'closed' && view.part?.answered);
   return (
     <Screen title={t('forget.title')} caption={membership.election} onBack={onBack}>
       {isOver ? (

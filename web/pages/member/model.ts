@@ -1,6 +1,7 @@
 // What web/wasm/watch says of a member's part, and takes from the page.
 
 import type { Summary } from '../follow/news';
+import type { Count } from '../results/count';
 
 export interface Secret {
   log: string;
@@ -55,15 +56,7 @@ type Fraction = [number, number];
 
 export interface Rules {
   profile: Profile;
-  method:
-    | 'plurality'
-    | 'approval'
-    | 'cumulative'
-    | 'irv'
-    | 'stv-scottish'
-    | 'stv-meek'
-    | 'schulze'
-    | 'question';
+  method: Count['method'];
   question: {
     threshold: Fraction;
     strict: boolean;
