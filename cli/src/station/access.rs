@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use electt_client::staff::StaffLink;
 use electt_client::{Http, Node};
+use electt_crypto::{Seed, system_rng};
 use electt_node::Ready;
-use electt_storage::Vault;
+use electt_storage::{Home, Vault};
 
 use super::StationError;
 use crate::error::Error;
@@ -20,7 +21,7 @@ pub struct Staff {
     station: Option<String>,
     /// The folder of the station's server, where no link is given
     #[arg(long, value_name = "DIR", env = "ELECTT_HOME", default_value = DEFAULT_HOME)]
-    pub(super) home: PathBuf,
+    home: PathBuf,
     /// Where to reach that server, if not at the address in its link or its node.toml
     #[arg(long, value_name = "URL")]
     node: Option<String>,
@@ -40,22 +41,32 @@ pub(super) fn url_of(home: &Path) -> Result<Option<String>, Error> {
 }
 
 impl Staff {
-    /// Takes no lock on the home, which the running server holds.
-    pub(super) fn link(&self) -> Result<StaffLink, Error> {
-        let given = self.station.as_deref().filter(|text| !text.is_empty());
-        let mut link = match given {
-            Some(text) => text.parse().map_err(StationError::Link)?,
-            None => {
-                let kept = Vault::peek(&self.home, StaffLink::SECRET_NAME)?;
-                let found = url_of(&self.home)?.zip(kept);
-                let link = found.and_then(|(node, kept)| StaffLink::from_secret(node, &kept));
-                link.ok_or_else(|| StationError::NoStation(self.home.clone()))?
-            }
-        };
+    fn at_node(&self, mut link: StaffLink) -> StaffLink {
         if let Some(node) = &self.node {
             node.trim_end_matches('/').clone_into(&mut link.node);
         }
-        Ok(link)
+        link
+    }
+
+    /// Takes no lock on the home, which the running server holds.
+    fn of_home(&self) -> Result<StaffLink, Error> {
+        let found = url_of(&self.home)?.zip(Vault::peek(&self.home, StaffLink::SECRET_NAME)?);
+        let link = found.and_then(|(node, kept)| StaffLink::from_secret(node, &kept));
+        Ok(link.ok_or_else(|| StationError::NoStation(self.home.clone()))?)
+    }
+
+    pub(super) fn link(&self) -> Result<StaffLink, Error> {
+        Ok(self.at_node(match self.station.as_deref().filter(|text| !text.is_empty()) {
+            Some(text) => text.parse().map_err(StationError::Link)?,
+            None => self.of_home()?,
+        }))
+    }
+
+    /// Replaces the link of the home, whose server must be stopped.
+    pub(super) fn renew(&self) -> Result<StaffLink, Error> {
+        let link = StaffLink { secret: Seed::random(&mut system_rng()), ..self.of_home()? };
+        Vault::open(&Home::open(&self.home)?)?.put(StaffLink::SECRET_NAME, &link.to_secret())?;
+        Ok(self.at_node(link))
     }
 
     pub fn connect(&self) -> Result<(StaffLink, Node<Http>), Error> {

@@ -21,7 +21,7 @@ Examples:
   electt station link --home server
   electt station link --node http://192.168.1.2:8400
   If the link has got into the wrong hands, stop the server, and then:
-    electt station link --withdraw";
+    electt station link --renew";
 
 const STATUS: &str = "\
 Examples:
@@ -71,9 +71,9 @@ pub enum Station {
     /// Print the secret link that makes its holder this station's staff
     #[command(after_help = LINK)]
     Link {
-        /// Make the link useless; the server makes a new one when it next starts
+        /// Make a new link, and the old one useless; the server must be stopped
         #[arg(long)]
-        withdraw: bool,
+        renew: bool,
         #[command(flatten)]
         at: At,
     },

@@ -108,7 +108,7 @@ impl Part {
         for (name, times) in &self.ignored {
             let reason = Reason::ALL.iter().find(|reason| reason.name() == *name);
             let why = reason.map_or("an unknown reason".into(), ToString::to_string);
-            text += &format!("\n    {times} not counted: {why}");
+            text += &format!("\n    {times} ignored: {why}");
         }
         text + "\n"
     }

@@ -8,8 +8,7 @@ mod import;
 mod status;
 mod tellers;
 
-use electt_client::staff::{Order, StaffLink, Stage};
-use electt_storage::{Home, Vault};
+use electt_client::staff::{Order, Stage};
 use serde_json::{Value, json};
 
 pub use self::access::Staff;
@@ -24,8 +23,7 @@ use crate::terminal;
 pub fn run(command: Command) -> Result<(), Error> {
     session::block_on(async {
         match command {
-            Command::Station(Station::Link { withdraw: false, at }) => link(&at),
-            Command::Station(Station::Link { withdraw: true, at }) => withdraw(&at),
+            Command::Station(Station::Link { renew, at }) => link(&at, renew),
             Command::Station(Station::Status(at)) => {
                 let (link, node) = at.staff.connect()?;
                 status::print(&node.station(&link, Order::Status).await?, &at.output)
@@ -45,20 +43,18 @@ fn answer(output: &Output, json: &Value, text: &str) -> Result<(), Error> {
     if output.json { terminal::print_json(json) } else { terminal::print(&format!("{text}\n")) }
 }
 
-fn link(at: &At) -> Result<(), Error> {
-    let link = at.staff.link()?.reveal();
+fn link(at: &At, renew: bool) -> Result<(), Error> {
+    let link = if renew { at.staff.renew() } else { at.staff.link() }?.reveal();
+    if renew {
+        terminal::say(
+            "The old link is useless now, but its holder can still act as the tellers. Start the \
+             server, revoke them, and add them again.",
+        );
+    }
     terminal::say(
         "Keep this link secret. Whoever has it can act as a teller, and close the station.",
     );
     answer(&at.output, &json!({ "link": *link }), &link)
-}
-
-fn withdraw(at: &At) -> Result<(), Error> {
-    Vault::open(&Home::open(&at.staff.home)?)?.erase(StaffLink::SECRET_NAME)?;
-    let text = "The link is withdrawn. Start the server, and run `electt station link` for the new \
-                one.\nThe old link's holder can still act as its tellers: revoke them, and add them \
-                again.";
-    answer(&at.output, &json!({ "withdrawn": true }), text)
 }
 
 async fn close(Close { yes, at }: &Close) -> Result<(), Error> {

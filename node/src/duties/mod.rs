@@ -176,11 +176,7 @@ impl Duties {
             lookups_running: 0,
             evidence: Vec::new(),
         };
-        Ok(Self {
-            key: secrets.key()?,
-            seal: keys::read_seal(secrets)?,
-            roles,
-        })
+        Ok(Self { key: secrets.key()?, seal: keys::read_seal(secrets)?, roles })
     }
 
     /// Runs `duty` if the log knows this node's key, and is the election that the key belongs to.

@@ -34,7 +34,7 @@ use electt_crypto::{PublicKey, SigningKey};
 use electt_election::StoreError;
 use electt_election::state::{Phase, StationInstance, StationRecord};
 use electt_storage::Change;
-use electt_wire::body::{Body, Profile, Receipt, Role, teller_digest};
+use electt_wire::body::{Body, GroupId, Profile, Receipt, Role, teller_digest};
 use electt_wire::{Fingerprint, Reason, StationId, Time};
 
 use self::clock::Watch;
@@ -44,7 +44,7 @@ pub(super) use self::staff::Lodged;
 use super::inbox::{Entry, Inbox, MAX_HELD};
 use super::intake::{self, Screened};
 use super::outbox::{Outbox, Task};
-use super::{Caller, DutyConfig, Effect, Finished, Host, Job, Seen};
+use super::{Caller, DutyConfig, Effect, Finished, Host, Job, Seen, keys};
 use crate::host::View;
 
 /// Submissions that wait to be screened. More are refused, with a hint to try again.
@@ -275,7 +275,13 @@ impl Station {
         seen: &Seen,
         outbox: &mut Outbox,
     ) -> Result<(), StoreError> {
-        let Ok(post) = Post::of(seen)? else { return Ok(()) };
+        let Ok(post) = Post::of(seen)? else {
+            // An election that ends before it is sealed.
+            if let Some(id) = seen.entity.station.filter(|_| seen.status.phase.is_final()) {
+                keys::erase(host, GroupId::StationIdentity(id));
+            }
+            return Ok(());
+        };
         self.staff_key(host, &post)?;
         if !self.notes.in_service && seen.status.phase >= Phase::Ready {
             self.notes.in_service = true;

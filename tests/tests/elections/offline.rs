@@ -50,10 +50,11 @@ fn two_stations_work_with_no_link_and_each_voter_counts_once() {
             .map(|(site, name)| town.sites[site].add_teller(name));
     assert_eq!(town.sites["library"].add_teller("Ann"), ann);
     let (by_post, at_school) =
-        (town.sites["main"].print("Mayor", [1]), town.sites["school"].print("Mayor", 2..4));
+        (town.sites["main"].print("Mayor", [1]), town.sites["school"].print("Mayor", [2, 3, 8]));
     succeeds(&mut register(&town.sites["main"], &di, "D5", &by_post[0], BEN));
     town.reaches("votes", 1);
 
+    town.sites["school"].flush();
     town.site("school").cut_off();
     let school = &town.sites["school"];
     succeeds(&mut register(school, &cy, "D1", &at_school[0], BEN));
@@ -79,6 +80,13 @@ fn two_stations_work_with_no_link_and_each_voter_counts_once() {
     assert_eq!(outcomes(&again), json!(vec!["known"; 4]));
     says(&succeeds(&mut courier.electt(&import)), &["batch 0, 3 votes: already on the log"]);
 
+    // Part of the school's day is carried, and the rest follows over the network.
+    let school = &town.sites["school"];
+    assert_eq!(school.staff.run("station bundle --out noon")["closed"], false);
+    let noon = school.staff.run(&format!("import noon --node {url}"));
+    assert_eq!(each(&noon["parts"], "ignored"), json!([{ "AlreadyVoted": 1 }]));
+    succeeds(&mut register(school, &cy, "D6", &at_school[2], ADA));
+
     town.site("library").reconnect();
     town.site("school").reconnect();
     town.reaches("phase", "review");
@@ -92,7 +100,7 @@ fn two_stations_work_with_no_link_and_each_voter_counts_once() {
     let result = courier.run(&format!("verify {url} --fingerprint {}", town.fingerprint));
     let mayor = entry(&result["contests"], "name", "Mayor");
     // D1's second vote, for Ben, is all that the log ignored.
-    assert_eq!((&mayor["first_preferences"], &mayor["voted"]), (&json!([3, 2]), &json!(5)));
+    assert_eq!((&mayor["first_preferences"], &mayor["voted"]), (&json!([4, 2]), &json!(6)));
     assert_eq!(each(&result["ignored"], "reason"), json!(["AlreadyVoted"]), "{result}");
     let paper = entry(&mayor["paper"], "station", "library");
     assert_eq!(["printed", "issued", "recorded"].map(|key| &paper[key]), [4, 3, 3], "{paper}");
@@ -122,7 +130,7 @@ fn a_day_at_the_library(town: &mut Hamlet, ann: &str, bob: &str) {
     library.staff.twice("close --yes");
     let withdrawn = library.link();
     library.stop();
-    library.staff.run("station link --withdraw");
+    library.staff.run("station link --renew");
     library.cut_off();
     let status = library.status();
     assert_eq!((&status["stage"], &status["has_share"]), (&json!("closed"), &json!(false)));
