@@ -159,11 +159,12 @@ test('sheets, receipts and the roll can be checked anywhere', async ({ election,
   });
 
   await test.step('a printed sheet shows its order and its marks, and is confirmed', async () => {
+    const ranking = ['Bo Lindgren', 'Ana Silva'];
     const [server] = election.servers;
     const [sheet] = await printSheets(election, server, 'chair', 1);
     const address = scan(await sheet.picture('private'));
     await checker.open(address);
-    for (const name of RANKING) {
+    for (const name of ranking) {
       await expect(second.getByRole('row', { name }).getByRole('rowheader')).toHaveText(
         sheet.boxes(name),
       );
@@ -171,14 +172,14 @@ test('sheets, receipts and the roll can be checked anywhere', async ({ election,
     await expect(second.getByText('No vote on this ballot is recorded yet')).toBeVisible();
 
     const teller = await election.as(server.handle, 'station', 'add-teller', 'Tess');
-    const marks = ['--marks', sheet.boxes(...RANKING), '--again', sheet.boxes(...RANKING)];
+    const marks = ['--marks', sheet.boxes(...ranking), '--again', sheet.boxes(...ranking)];
     const whose = ['--link', teller.link, '--voter', codeOf(unused)];
     await expect(() =>
       election.as('tess', 'teller', 'register', sheet.code, ...marks, ...whose),
     ).toPass();
     await expect.poll(async () => (await election.status()).votes).toBe(4);
     await checker.open(address);
-    await expect(second.locator('.chosen-marks li')).toHaveText(RANKING);
+    await expect(second.locator('.chosen-marks li')).toHaveText(ranking);
     await check(second, 'sheet-check-printed');
     await button(second, 'Confirm').click();
     await button(second, 'Yes, confirm it').click();
@@ -195,9 +196,22 @@ test('sheets, receipts and the roll can be checked anywhere', async ({ election,
     await expect(title(second)).toHaveText('You are not on the roll');
   });
 
+  await test.step('the search for voters has a limit', async () => {
+    const search = (count) => {
+      const body = Buffer.alloc(4 + 64 * count);
+      body.writeUInt32LE(count);
+      return fetch(`${election.url}/v1/voters`, { method: 'POST', body });
+    };
+    expect(await (await search(256)).json()).toEqual({ voters: Array(256).fill(null) });
+    expect((await search(257)).status).toBe(413);
+    expect((await fetch(`${election.url}/v1/voters`, { method: 'POST', body: 'x' })).status).toBe(
+      400,
+    );
+  });
+
   await test.step('a vote that no server can show is called missing', async () => {
     const { contests } = await election.finish();
-    expect(contests.find(({ name }) => name === 'Chair').first_preferences).toEqual([0, 0, 2]);
+    expect(contests.find(({ name }) => name === 'Chair').first_preferences).toEqual([0, 1, 1]);
     await pasteReceipt(tickets[1]);
     await expect(card(second, 'Clerk')).toContainText('In the count');
     const json = { error: 'NotFound', message: 'no such sheet', retry: false };

@@ -144,7 +144,7 @@ test('voters sign on, with or without a code', async ({ election, person, issuer
     await expectRecorded(other, 1);
 
     await page.reload();
-    await expect(card(page, 'By both')).toContainText('from another device');
+    await expect(card(page, 'By both')).toContainText('Cast elsewhere');
     await expect(card(page, 'By both')).toContainText('A later vote replaced it');
     await check(page, 'vote-replaced');
   });

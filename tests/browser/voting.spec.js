@@ -320,6 +320,8 @@ test('voters mark every kind of ballot, and the count is what they chose', async
   await test.step('after the close, nothing is cast', async () => {
     await button(page, 'Cast my vote').click();
     await expect(title(page)).toHaveText('Your vote was not cast');
+    await expect(page.getByRole('alert')).toContainText('Voting has closed.');
+    await expect(button(page, 'Vote now')).toHaveCount(0);
     await check(page, 'vote-refused');
     const other = await (await person()).open(late);
     await expect(title(other)).toHaveText('Voting has closed');

@@ -78,6 +78,9 @@ export function instruction(contest: BallotContest): string {
   const count = most(contest);
   if (count === 1) return t('ballot.one');
   const kind = repeat ? 'spread' : ordered ? 'rank' : 'choose';
+  if (kind !== 'spread' && least === 1 && count >= standing(contest).length + contest.writeIns) {
+    return t(`ballot.${kind}.any`);
+  }
   const range = least >= count ? 'exactly' : least > 1 ? 'between' : 'upTo';
   return t(`ballot.${kind}.${range}`, { least, count });
 }

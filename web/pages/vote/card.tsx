@@ -75,10 +75,9 @@ export function Card(props: CardProps): JSX.Element {
         <Name>{contest.name}</Name>
       </h2>
       {voted === 'elsewhere' && (
-        <Notice tone="warning" title={t('elsewhere')}>
-          {refused && <p>{t('elsewhere.refused')}</p>}
-          <p>{t('elsewhere.about')}</p>
-        </Notice>
+        <p>
+          <Tag tone="warning">{t('elsewhere.tag')}</Tag> {refused && t('elsewhere.refused')}
+        </p>
       )}
       {refusal && (
         <Notice tone="danger" title={t('refused')}>

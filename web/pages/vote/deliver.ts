@@ -35,6 +35,12 @@ async function deliver(election: Election, vote: Vote): Promise<Vote> {
   if (refusal && (await isRecorded(election, vote))) {
     return amend(vote, (own) => ({ ...own, recorded: true }));
   }
+  // A station whose work is over has other words for it.
+  if (refusal && refusal.error !== 'AlreadyVoted') {
+    if (!['ready', 'voting'].includes((await election.overview()).phase)) {
+      refusal = new Problem('TooLate');
+    }
+  }
   if (doubt || !refusal) throw refusal ?? doubt ?? new Problem('NoServer');
   const { error, message } = refusal;
   return amend(vote, (own) =>

@@ -40,6 +40,7 @@ export function entryOf(visit: Visit, place: Place, contest: Contest, all: Vote[
   }
   const failed = visit.overview.contests.find(({ id }) => id === contest.id)?.failed ?? null;
   const isFree = !voted || (contest.revoting && !(vote && isPending(vote)));
-  const open = visit.overview.phase === 'voting' && !failed && isFree;
+  const isOver = visit.overview.phase !== 'voting' || refused?.refusal?.error === 'TooLate';
+  const open = !isOver && !failed && isFree;
   return { place, contest, failed, vote, refused, voted, next, open };
 }

@@ -55,7 +55,10 @@ function save({ election }: Visit, entries: Entry[]): void {
 }
 
 export function Home(props: HomeProps): JSX.Element {
-  const { visit, entries, delivery } = props;
+  const { visit, delivery } = props;
+  // What must be confirmed comes first, where it is seen.
+  const rank = ({ vote }: Entry): number => (vote?.kept.needs_confirming ? 0 : 1);
+  const entries = [...props.entries].sort((a, b) => rank(a) - rank(b));
   const votes = entries.flatMap(({ vote }) => vote ?? []);
   const tickets = votes.flatMap((vote) => vote.ticket ?? []);
   const left = entries.filter((entry) => entry.open && !entry.voted);
@@ -66,6 +69,11 @@ export function Home(props: HomeProps): JSX.Element {
       {props.raced && (
         <Notice tone="warning" title={t('home.raced')}>
           <p>{t('home.raced.about')}</p>
+        </Notice>
+      )}
+      {entries.some(({ voted }) => voted === 'elsewhere') && (
+        <Notice tone="warning" title={t('elsewhere')}>
+          <p>{t('elsewhere.about')}</p>
         </Notice>
       )}
       {pending && !delivery.problem && <Waiting>{t('home.sending')}</Waiting>}
