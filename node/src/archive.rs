@@ -4,19 +4,21 @@
 //! |---|---|---|
 //! | `Meta` | `log` | the version of all that follows, and the log's ID |
 //! | `Meta` | `header`, height | the block's header and certificate |
+//! | `Meta` | `fork` | the fork that stopped the node |
 //! | `Blocks` | height | the certified block, as a log file has it |
 //! | `Outcomes` | height | the block's outcomes, if it has any |
 //! | `Buffer` | digest | an owned message, after its number in the order of arrival |
 //! | `Safety` | `record`, `block` | what the replica last persisted |
+//! | `Safety` | `number` | how many records it has persisted |
 //!
 //! Heights in keys are big-endian, so that new blocks go at the end. Values are in the log's encoding.
 
 use bincode::{Decode, Encode};
-use electt_consensus::SafetyRecord;
 use electt_election::StoreError;
 use electt_storage::{Change, Table};
 use electt_wire::{
-    Block, Certificate, CertifiedBlock, Digest, Header, LogId, Message, Outcome, decode, encode,
+    Block, BlockId, Certificate, CertifiedBlock, Digest, Header, LogId, Message, Outcome, decode,
+    encode,
 };
 
 use crate::host::View;
@@ -26,12 +28,23 @@ const LOG: &[u8] = b"log";
 const HEADER: &[u8] = b"header";
 const RECORD: &[u8] = b"record";
 const BLOCK: &[u8] = b"block";
+const NUMBER: &[u8] = b"number";
+const FORK: &[u8] = b"fork";
 
 /// All of a block that shows that it was committed.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub struct CertifiedHeader {
     pub header: Header,
     pub certificate: Certificate,
+}
+
+/// Two blocks that are both certified.
+#[derive(Encode, Decode)]
+pub struct Fork {
+    pub height: u64,
+    pub blocks: [BlockId; 2],
+    /// The rival of the stored block. With none, the node saw the votes for both, and stored neither.
+    pub rival: Option<CertifiedHeader>,
 }
 
 fn damaged(what: &str) -> StoreError {
@@ -130,7 +143,20 @@ pub fn safety_block(view: &dyn View) -> Result<Option<Block>, StoreError> {
     read(view, Table::Safety, BLOCK)
 }
 
-pub fn put_safety(record: &SafetyRecord, block: Option<&Block>) -> Vec<Change> {
+pub fn safety_number(view: &dyn View) -> Result<u64, StoreError> {
+    Ok(read(view, Table::Safety, NUMBER)?.unwrap_or(0))
+}
+
+pub fn put_safety(number: u64, record: &[u8], block: Option<&Block>) -> Vec<Change> {
     let block = block.map(|block| put(Table::Safety, BLOCK, encode(block)));
-    block.into_iter().chain([put(Table::Safety, RECORD, record.to_bytes())]).collect()
+    let record = put(Table::Safety, RECORD, record.to_vec());
+    block.into_iter().chain([record, put(Table::Safety, NUMBER, encode(&number))]).collect()
+}
+
+pub fn fork(view: &dyn View) -> Result<Option<Fork>, StoreError> {
+    read(view, Table::Meta, FORK)
+}
+
+pub fn put_fork(fork: &Fork) -> Change {
+    put(Table::Meta, FORK, encode(fork))
 }

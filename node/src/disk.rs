@@ -85,4 +85,12 @@ impl Secrets for Vault {
     fn names(&self) -> Result<Vec<String>, StoreError> {
         Vault::names(self).map_err(failed)
     }
+
+    fn mark(&self) -> Result<Option<Vec<u8>>, StoreError> {
+        Vault::mark(self).map_err(failed)
+    }
+
+    fn set_mark(&mut self, mark: Option<&[u8]>) -> Result<(), StoreError> {
+        Vault::set_mark(self, mark).map_err(failed)
+    }
 }

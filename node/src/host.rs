@@ -43,6 +43,10 @@ pub trait Secrets {
     fn erase(&mut self, name: &str) -> Result<(), StoreError>;
     fn names(&self) -> Result<Vec<String>, StoreError>;
 
+    /// What the key last signed as a neighbour. It is no secret, and needs no token.
+    fn mark(&self) -> Result<Option<Vec<u8>>, StoreError>;
+    fn set_mark(&mut self, mark: Option<&[u8]>) -> Result<(), StoreError>;
+
     /// The node's own key, until that is erased.
     fn key(&self) -> Result<Option<Arc<dyn Signer>>, StoreError> {
         Ok(seed(self, KEY_NAME)?.map(|seed| Arc::new(SigningKey::from_seed(&seed)) as _))

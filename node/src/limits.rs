@@ -48,7 +48,7 @@ pub const RANGE_BYTES: usize = MIB;
 pub const MAX_FETCHES: usize = 4;
 /// With this much fetched and not executed, only the very next block is asked for.
 pub const FETCHED_BYTES: usize = 8 * MIB;
-/// A range that takes longer is asked of another peer as well.
+/// A range that takes longer is asked of another peer as well, and ranges become shorter.
 pub const FETCH_MS: u64 = 4_000;
 /// A peer that failed or lied is asked for no blocks for this long.
 pub const REST_MS: u64 = 2_000;
@@ -59,6 +59,7 @@ pub const MAX_SERVED: usize = 8;
 /// A node that is more blocks behind than this neither proposes nor does its duties...
 pub const FAR_BEHIND: u64 = 4;
 /// ...unless no block has come for this long, so that a peer's word alone cannot hold it up.
+/// A node that starts waits as long for a peer's word before it works on a block.
 pub const CATCH_UP_MS: u64 = 2_000;
 /// Duties' timers fire no more often than this.
 pub const DUTY_GAP_MS: u64 = 10;

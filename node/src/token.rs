@@ -75,6 +75,14 @@ impl Secrets for TokenSecrets {
         self.vault.names().map_err(failed)
     }
 
+    fn mark(&self) -> Result<Option<Vec<u8>>, StoreError> {
+        self.vault.files.mark().map_err(failed)
+    }
+
+    fn set_mark(&mut self, mark: Option<&[u8]>) -> Result<(), StoreError> {
+        self.vault.files.set_mark(mark).map_err(failed)
+    }
+
     /// Only a token that is there can show that the key is gone.
     fn key(&self) -> Result<Option<Arc<dyn Signer>>, StoreError> {
         let keyring = &self.vault.keyring;

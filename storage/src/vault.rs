@@ -10,6 +10,9 @@
 //!
 //! A file holds `electt secret\n`, the version (four bytes, little-endian), the secret, and a
 //! BLAKE3 checksum of the name and the secret.
+//!
+//! The file `SIGNED` has the same frame, and holds no secret: it is the key's signing mark, kept
+//! here so that it goes wherever the key goes, and into no backup of the store.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -23,6 +26,8 @@ use crate::{Home, MAX_FILE_BYTES, StorageError, files};
 
 const MAGIC: &[u8] = b"electt secret\n";
 const VERSION: u32 = 1;
+/// No secret can have this name.
+const MARK: &str = "SIGNED";
 const FRAME_BYTES: usize = MAGIC.len() + size_of::<u32>() + blake3::OUT_LEN;
 
 /// The secrets of a home. It does not need the store.
@@ -73,11 +78,28 @@ impl Vault {
     /// moment may seem absent.
     pub fn peek(home: &Path, name: &str) -> Result<Option<Zeroizing<Vec<u8>>>, StorageError> {
         files::check_name(name)?;
-        let path = home.join(VAULT_FOLDER).join(name);
-        let Some(file) = files::read(&path, MAX_FILE_BYTES + FRAME_BYTES)? else {
-            return Ok(None);
-        };
-        Ok(Some(Zeroizing::new(unframe(&path, name, &file)?.to_vec())))
+        read(&home.join(VAULT_FOLDER), name)
+    }
+
+    pub fn mark(&self) -> Result<Option<Vec<u8>>, StorageError> {
+        Ok(read(&self.folder, MARK)?.map(|mark| mark.to_vec()))
+    }
+
+    /// Replaces or removes the mark, durably. The old one is not wiped, which makes this quick.
+    pub fn set_mark(&self, mark: Option<&[u8]>) -> Result<(), StorageError> {
+        let _turn = self.home.take_turn();
+        let (path, new) = (self.folder.join(MARK), self.folder.join(format!("{MARK}~new")));
+        files::remove_if_present(&new)?;
+        match mark {
+            Some(mark) if mark.len() > MAX_FILE_BYTES => {
+                Err(StorageError::TooLarge { path, limit: MAX_FILE_BYTES })
+            }
+            Some(mark) => {
+                write_new(&new, mark, &checksum(MARK, mark))?;
+                files::rename(&new, &path)
+            }
+            None => files::remove_if_present(&path).and_then(|()| files::sync_parent(&path)),
+        }
     }
 
     /// Overwrites and removes a secret, durably. An absent one is fine. After an error the
@@ -122,7 +144,7 @@ impl Vault {
 
 impl Paths {
     fn replace(&self, secret: &[u8], checksum: &blake3::Hash) -> Result<(), StorageError> {
-        files::write_new(&self.new, &[MAGIC, &VERSION.to_le_bytes(), secret, checksum.as_bytes()])?;
+        write_new(&self.new, secret, checksum)?;
         files::sync_parent(&self.new)?;
         self.retire()?;
         files::rename(&self.new, &self.current)
@@ -144,6 +166,16 @@ impl Paths {
         files::wipe(&self.new)?;
         files::wipe(&self.old)
     }
+}
+
+fn write_new(path: &Path, content: &[u8], checksum: &blake3::Hash) -> Result<(), StorageError> {
+    files::write_new(path, &[MAGIC, &VERSION.to_le_bytes(), content, checksum.as_bytes()])
+}
+
+fn read(folder: &Path, name: &str) -> Result<Option<Zeroizing<Vec<u8>>>, StorageError> {
+    let path = folder.join(name);
+    let Some(file) = files::read(&path, MAX_FILE_BYTES + FRAME_BYTES)? else { return Ok(None) };
+    Ok(Some(Zeroizing::new(unframe(&path, name, &file)?.to_vec())))
 }
 
 /// Covers the name, so that one secret's file cannot pass for another's.

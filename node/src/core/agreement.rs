@@ -2,28 +2,16 @@
 
 use std::sync::Arc;
 
-use electt_consensus::{Action as Request, Config, Packet, Replica, SafetyRecord, Stored, Verdict};
+use electt_consensus::{Action as Request, Packet, Verdict};
 use electt_crypto::List;
 use electt_election::{ChainError, State, check_proposal};
 use electt_p2p::{PeerId, Topic};
-use electt_wire::{Block, BlockId, LogId, Time};
+use electt_wire::{Block, BlockId, Time};
 
 use super::job::Finished;
-use super::{Action, Core, CoreError, GossipId, Lane};
-use crate::archive;
-use crate::host::{StateView, View};
-
-/// A replica that goes on from what the last one persisted.
-pub(super) fn restore(log: LogId, view: &dyn View) -> Result<Replica, CoreError> {
-    let stored = match archive::safety_record(view)? {
-        Some(record) => Some(Stored {
-            record: SafetyRecord::from_bytes(&record)?,
-            block: archive::safety_block(view)?,
-        }),
-        None => None,
-    };
-    Ok(Replica::new(Config::default(), log, stored))
-}
+use super::{Action, Core, CoreError, GossipId, Lane, safety};
+use crate::archive::Fork;
+use crate::host::StateView;
 
 impl Core {
     pub(super) fn hear_packet(
@@ -69,7 +57,7 @@ impl Core {
     fn work_due(&self) -> Option<Time> {
         let due = self.chain.due.filter(|_| !self.chain.working && !self.chain.executing)?;
         let due = if self.pool.buffer.is_empty() { due } else { Time(0) };
-        Some(self.catching_up().map_or(due, |until| due.max(self.clock.to_wall(until))))
+        Some(self.held_back().map_or(due, |until| due.max(self.clock.to_wall(until))))
     }
 
     /// Runs after each call to the replica, so what it asks is always about the next height.
@@ -77,7 +65,7 @@ impl Core {
         while let Some(request) = self.replica.poll_action() {
             match request {
                 Request::Persist { record, block } => {
-                    self.machine.disk.commit(&archive::put_safety(&record, block.as_deref()))?;
+                    safety::persist(self.log, &mut self.machine, &record, block.as_deref())?;
                 }
                 Request::Broadcast(packet) => {
                     self.actions.push_back(Action::Publish(Topic::Agreement, packet.to_bytes()));
@@ -100,7 +88,9 @@ impl Core {
                          if that happens for most proposers, set this machine's clock"
                     );
                 }
-                Request::Fork { height, blocks } => return Err(self.fork(height, blocks)),
+                Request::Fork { height, blocks } => {
+                    return Err(self.fork(Fork { height, blocks, rival: None }));
+                }
             }
         }
         Ok(())

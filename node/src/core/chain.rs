@@ -13,7 +13,6 @@ use super::job::Finished;
 use super::{Action, Core, CoreError, Lane};
 use crate::archive::{self, CertifiedHeader};
 use crate::host::{StateView, View};
-use crate::limits::{CATCH_UP_MS, FAR_BEHIND};
 use crate::{disk, index};
 
 /// What the event loop needs of the stored log, and the block that is being added to it.
@@ -32,8 +31,6 @@ pub(super) struct Chain {
     pub began: Option<Time>,
     pub decided: Option<CertifiedBlock>,
     pub executing: bool,
-    /// The steady time until which the newest block shows that this node is catching up.
-    fetched_until: Time,
 }
 
 impl Chain {
@@ -134,9 +131,9 @@ impl Core {
 
         let took_ms = now.since(self.chain.began.take().unwrap_or(now));
         self.actions.push_back(Action::Committed { height, took_ms });
-        self.chain.fetched_until = if fetched { now.plus(CATCH_UP_MS) } else { Time(0) };
         let decided = self.chain.decided.take();
         self.enter_height()?;
+        self.weigh_claims(fetched);
         tracing::debug!(height, messages = count, fetched, took_ms, "stored a block");
         if self.chain.phase != before {
             tracing::info!(height, phase = %self.chain.phase, "the election has a new phase");
@@ -169,16 +166,5 @@ impl Core {
         let key = self.key.clone().filter(|_| !tip.header.last && !self.health.token_missing);
         self.replica.start_height(self.clock.wall, tip.header, tip.neighbours, key);
         self.obey_replica()
-    }
-
-    pub(super) fn lag(&self) -> u64 {
-        let lag = self.sync.fetcher.most_blocks().saturating_sub(self.chain.blocks());
-        if self.chain.has_ended() { 0 } else { lag }
-    }
-
-    /// While the node is far behind: the steady time at which it will act on what it has anyway.
-    pub(super) fn catching_up(&self) -> Option<Time> {
-        let until = self.chain.fetched_until;
-        (until > self.clock.steady && self.lag() > FAR_BEHIND).then_some(until)
     }
 }

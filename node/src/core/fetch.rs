@@ -14,7 +14,7 @@ use crate::limits::{FETCH_MS, FETCHED_BYTES, MAX_FETCHES, MAX_RANGE};
 pub(super) struct Fetcher {
     peers: BTreeMap<PeerId, Peer>,
     fetched: BTreeMap<u64, (PeerId, Vec<u8>)>,
-    /// How many blocks to ask for at once: about as many as fit in a response.
+    /// How many blocks to ask for at once: about as many as fit in a response, and come in time.
     span: u64,
     turn: u64,
 }
@@ -46,17 +46,19 @@ impl Fetcher {
         self.peers.remove(&peer);
     }
 
-    pub fn claim(&mut self, peer: PeerId, blocks: u64) {
-        self.peers.entry(peer).and_modify(|peer| peer.blocks = blocks);
+    /// Returns whether the peer is up.
+    pub fn claim(&mut self, peer: PeerId, blocks: u64) -> bool {
+        self.peers.get_mut(&peer).map(|peer| peer.blocks = blocks).is_some()
     }
 
     pub fn most_blocks(&self) -> u64 {
         self.peers.values().map(|peer| peer.blocks).max().unwrap_or(0)
     }
 
-    /// The peer's request has ended, in whatever way.
-    pub fn release(&mut self, peer: PeerId) {
-        self.peers.entry(peer).and_modify(|peer| peer.asked = None);
+    /// The peer's request has ended, in whatever way. Returns whether that was in good time.
+    pub fn release(&mut self, peer: PeerId) -> bool {
+        let asked = self.peers.get_mut(&peer).and_then(|peer| peer.asked.take());
+        asked.is_some_and(|(_, due)| due.is_some())
     }
 
     pub fn rest(&mut self, peer: PeerId, until: Time) {
@@ -69,10 +71,13 @@ impl Fetcher {
         self.fetched.retain(|_, (from, _)| *from != peer);
     }
 
-    pub fn receive(&mut self, peer: PeerId, asked: Range<u64>, blocks: Vec<Vec<u8>>) {
+    pub fn receive(&mut self, peer: PeerId, asked: Range<u64>, blocks: Vec<Vec<u8>>, timely: bool) {
         let count = blocks.len() as u64;
         let whole = count == asked.end - asked.start;
-        self.span = if whole { self.span.max(2 * count) } else { count }.clamp(1, MAX_RANGE as u64);
+        if timely {
+            let span = if whole { self.span.max(2 * count) } else { count };
+            self.span = span.clamp(1, MAX_RANGE as u64);
+        }
         for (height, block) in asked.zip(blocks) {
             self.fetched.entry(height).or_insert((peer, block));
         }
@@ -87,8 +92,11 @@ impl Fetcher {
     pub fn expire(&mut self, now: Time) {
         for peer in self.peers.values_mut() {
             peer.rests_until.take_if(|until| *until <= now);
-            if let Some((_, due)) = &mut peer.asked {
-                due.take_if(|due| *due <= now);
+            // The slow link may be this node's own, which the same range again would only clog.
+            if let Some((range, due)) = &mut peer.asked
+                && due.take_if(|due| *due <= now).is_some()
+            {
+                self.span = self.span.min((range.end - range.start).div_ceil(4));
             }
         }
     }

@@ -3,6 +3,8 @@
 //! A node cannot tell which of the two is the true one, so it stops. The exception is a rival to
 //! the history before the seal: the owner's key can certify one at any later time, and must not
 //! be able to stop a sealed election with it.
+//!
+//! A fork is stored, so that the evidence outlives the process, and a restart does not go on.
 
 use electt_election::State;
 use electt_p2p::PeerId;
@@ -10,8 +12,8 @@ use electt_wire::{BlockId, CertificateError, CertifiedBlock, encode};
 
 use super::job::Finished;
 use super::{Core, CoreError, Lane};
-use crate::archive::{self, CertifiedHeader};
-use crate::host::StateView;
+use crate::archive::{self, CertifiedHeader, Fork};
+use crate::host::{StateView, View};
 use crate::limits::MAX_SERVED;
 
 /// A peer's block at a height where this node holds another.
@@ -22,6 +24,19 @@ pub(super) struct Rival {
     certified: Result<(), CertificateError>,
 }
 
+/// Fails if a fork has ever stopped the node with this store.
+pub(super) fn recall(view: &dyn View) -> Result<(), CoreError> {
+    archive::fork(view)?.map_or(Ok(()), |fork| Err(announce(&fork)))
+}
+
+fn announce(&Fork { height, blocks, ref rival }: &Fork) -> CoreError {
+    if let Some(rival) = rival {
+        let evidence = hex::encode(encode(rival));
+        tracing::error!(height, evidence, "a rival block is certified");
+    }
+    CoreError::Fork { height, blocks }
+}
+
 impl Core {
     /// Notes how far the peer has come. Returns this node's block at that height, if it differs.
     pub(super) fn compare_tip(
@@ -29,8 +44,7 @@ impl Core {
         peer: PeerId,
         newest: Option<CertifiedHeader>,
     ) -> Result<Option<CertifiedHeader>, CoreError> {
-        let blocks = newest.as_ref().map_or(0, |newest| newest.header.height.saturating_add(1));
-        self.sync.fetcher.claim(peer, blocks);
+        self.take_claim(peer, newest.as_ref());
         newest.map_or(Ok(None), |newest| self.compare(peer, newest))
     }
 
@@ -65,10 +79,9 @@ impl Core {
             self.distrust(peer, format_args!("it holds another block {height}, and {error}"));
             return Ok(());
         }
-        let evidence = || hex::encode(encode(&theirs));
         if self.chain.seal.is_none_or(|seal| height > seal) {
-            tracing::error!(%peer, height, evidence = evidence(), "a rival block is certified");
-            return Err(self.fork(height, [ours, theirs.header.id()]));
+            let blocks = [ours, theirs.header.id()];
+            return Err(self.fork(Fork { height, blocks, rival: Some(theirs) }));
         }
         self.health.rivals += 1;
         // A peer on that branch says so at every poll.
@@ -76,7 +89,7 @@ impl Core {
             tracing::warn!(
                 %peer,
                 height,
-                evidence = evidence(),
+                evidence = hex::encode(encode(&theirs)),
                 "a rival to the log before its seal is certified; the sealed election goes on"
             );
         }
@@ -88,14 +101,20 @@ impl Core {
         let header = &decided.block.header;
         match archive::header(&*self.machine.disk.view()?, header.height)? {
             Some(held) if held.header != *header && self.chain.seal != Some(header.height) => {
-                Err(self.fork(header.height, [held.header.id(), header.id()]))
+                let (height, blocks) = (header.height, [held.header.id(), header.id()]);
+                let (header, certificate) = (header.clone(), decided.certificate.clone());
+                let rival = Some(CertifiedHeader { header, certificate });
+                Err(self.fork(Fork { height, blocks, rival }))
             }
             _ => Ok(()),
         }
     }
 
-    pub(super) fn fork(&mut self, height: u64, blocks: [BlockId; 2]) -> CoreError {
+    pub(super) fn fork(&mut self, fork: Fork) -> CoreError {
         self.health.forked = true;
-        CoreError::Fork { height, blocks }
+        if let Err(error) = self.machine.disk.commit(&[archive::put_fork(&fork)]) {
+            tracing::error!(%error, "cannot store the evidence of a fork; keep this output");
+        }
+        announce(&fork)
     }
 }

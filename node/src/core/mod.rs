@@ -12,9 +12,11 @@ mod fork;
 mod intake;
 mod io;
 mod job;
+mod lag;
 mod origin;
 mod pool;
 mod protocol;
+mod safety;
 mod sync;
 mod token;
 
@@ -34,6 +36,7 @@ use self::intake::Intake;
 pub use self::io::{Action, Call, CoreError, GossipId, Health, Input, Reply};
 use self::job::Finished;
 pub use self::job::{Done, Job, Lane};
+use self::lag::Lag;
 pub use self::origin::Origin;
 use self::pool::Pool;
 use self::sync::Sync;
@@ -64,6 +67,7 @@ pub struct Core {
     pool: Pool,
     intake: Intake,
     sync: Sync,
+    lag: Lag,
     roster: Roster,
     watch: Watch,
     health: Health,
@@ -97,16 +101,18 @@ impl Core {
     ) -> Result<Self, CoreError> {
         let log = origin.settle(now, &mut machine)?;
         let view = machine.disk.view()?;
+        fork::recall(&*view)?;
         let watch = Watch::new(duties);
         let mut core = Self {
             log,
             clock: Clock { wall: now, steady: now },
             key: None,
             chain: Chain::default(),
-            replica: agreement::restore(log, &*view)?,
+            replica: safety::restore(log, &mut machine)?,
             pool: Pool::restore(log, &*view)?,
             intake: Intake::default(),
             sync: Sync::default(),
+            lag: Lag::new(now),
             roster: watch.idle_roster(&*machine.disk)?,
             watch,
             health: Health::default(),
@@ -127,7 +133,7 @@ impl Core {
         self.clock.set(now);
         match input {
             Input::PeerUp(peer) => self.meet(peer),
-            Input::PeerDown(peer) => self.sync.part(peer),
+            Input::PeerDown(peer) => self.part(peer),
             Input::Gossip { id, from, topic, bytes } => match topic {
                 Topic::Agreement => self.hear_packet(id, from, &bytes)?,
                 Topic::Messages => self.hear_message(id, from, &bytes)?,
@@ -167,6 +173,7 @@ impl Core {
     /// Does whatever the inputs and the time have made due.
     pub fn advance(&mut self, now: Time) -> Result<(), CoreError> {
         self.clock.set(now);
+        self.advance_lag();
         self.advance_token()?;
         let advanced = self.advance_duties();
         self.outlive(advanced)?;
@@ -204,7 +211,7 @@ impl Core {
             round: self.replica.round(),
             owned: self.pool.buffer.owned(),
             hearsay: self.pool.buffer.hearsay(),
-            lag: self.lag(),
+            lag: self.claimed_lag(),
             ..self.health
         }
     }

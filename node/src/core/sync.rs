@@ -41,11 +41,6 @@ impl Sync {
     pub fn peers(&self) -> usize {
         self.line.len()
     }
-
-    pub fn part(&mut self, peer: PeerId) {
-        self.line.retain(|other| *other != peer);
-        self.fetcher.remove(peer);
-    }
 }
 
 fn read_range(view: &dyn View, heights: Range<u64>) -> Result<protocol::Range, StoreError> {
@@ -63,8 +58,14 @@ fn read_range(view: &dyn View, heights: Range<u64>) -> Result<protocol::Range, S
 }
 
 impl Core {
+    pub(super) fn part(&mut self, peer: PeerId) {
+        self.sync.line.retain(|other| *other != peer);
+        self.sync.fetcher.remove(peer);
+        self.lag.forget(peer);
+    }
+
     pub(super) fn meet(&mut self, peer: PeerId) {
-        self.sync.part(peer);
+        self.part(peer);
         self.sync.line.push_back(peer);
         self.sync.fetcher.add(peer);
         self.exchange_tips(peer);
@@ -166,9 +167,7 @@ impl Core {
     ) -> Result<(), CoreError> {
         use RequestError::{Timeout, TooLarge, Unanswered};
         let Some((peer, range)) = self.sync.open.remove(&id) else { return Ok(()) };
-        if range.is_some() {
-            self.sync.fetcher.release(peer);
-        }
+        let timely = range.is_some() && self.sync.fetcher.release(peer);
         match (result.map(|bytes| protocol::from_bytes(&bytes)), range) {
             (Ok(Ok(Response::Tip { newest, rival })), None) => {
                 if let Some(rival) = rival {
@@ -180,12 +179,18 @@ impl Core {
             (Ok(Ok(Response::Blocks(blocks))), Some(range)) => {
                 if (1..=range.end - range.start).contains(&(blocks.len() as u64)) {
                     let blocks = blocks.into_vec().into_iter().map(Bytes::into_vec).collect();
-                    self.sync.fetcher.receive(peer, range, blocks);
+                    self.sync.fetcher.receive(peer, range, blocks, timely);
                 } else {
                     self.distrust(peer, "it did not send the blocks that it said it has");
                 }
             }
-            (Err(error @ (Timeout | TooLarge | Unanswered)), Some(_)) => self.distrust(peer, error),
+            (Err(TooLarge), Some(_)) => self.distrust(peer, TooLarge),
+            // No penalty: others can keep an honest peer from answering, and links can be slow.
+            (Err(Timeout | Unanswered), Some(_)) => {
+                self.health.bad_sync += 1;
+                self.sync.fetcher.claim(peer, 0);
+                self.sync.fetcher.rest(peer, self.clock.steady.plus(REST_MS));
+            }
             (Ok(Ok(Response::Busy)) | Err(_), Some(_)) => {
                 self.sync.fetcher.rest(peer, self.clock.steady.plus(BUSY_REST_MS));
             }
@@ -196,7 +201,7 @@ impl Core {
         Ok(())
     }
 
-    /// The peer failed or lied. Whatever it still owes is asked of another.
+    /// The peer lied. Whatever it still owes is asked of another.
     pub(super) fn distrust(&mut self, peer: PeerId, fault: impl Display) {
         tracing::warn!(%peer, "penalised a peer in block sync: {fault}");
         self.health.bad_sync += 1;

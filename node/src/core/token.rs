@@ -11,7 +11,7 @@ use electt_wire::Time;
 use zeroize::Zeroizing;
 
 use super::duty::Roster;
-use super::{Action, Caller, Core, CoreError, agreement};
+use super::{Action, Caller, Core, CoreError, safety};
 use crate::duties::{Duties, DutyConfig};
 use crate::host::{Disk, Presence, Secrets, token_missing};
 use crate::limits::TOKEN_POLL_MS;
@@ -118,7 +118,7 @@ impl Core {
             None => tracing::warn!("the token is back, but this node's key is erased from it"),
         }
         // The replica has moved on without signing. Only its record says what it may still sign.
-        self.replica = agreement::restore(self.log, &*self.machine.disk.view()?)?;
+        self.replica = safety::restore(self.log, &mut self.machine)?;
         self.enter_height()
     }
 }
@@ -140,5 +140,13 @@ impl Secrets for NoSecrets {
 
     fn names(&self) -> Result<Vec<String>, StoreError> {
         Ok(Vec::new())
+    }
+
+    fn mark(&self) -> Result<Option<Vec<u8>>, StoreError> {
+        Ok(None)
+    }
+
+    fn set_mark(&mut self, _: Option<&[u8]>) -> Result<(), StoreError> {
+        self.erase("")
     }
 }

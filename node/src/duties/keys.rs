@@ -120,7 +120,8 @@ pub(super) fn erase(host: &mut Host, group: GroupId) -> bool {
 pub(super) fn erase_all(host: &mut Host) -> Result<(), StoreError> {
     let names = host.secrets.names()?.into_iter();
     erase_each(host, names.filter(|name| name != NETWORK_KEY_NAME && name != KEY_NAME))?;
-    host.secrets.erase(KEY_NAME)
+    host.secrets.erase(KEY_NAME)?;
+    host.secrets.set_mark(None)
 }
 
 pub(super) fn tick(host: &mut Host, seen: &Seen, outbox: &mut Outbox) -> Result<(), StoreError> {

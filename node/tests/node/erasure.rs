@@ -10,11 +10,11 @@ use electt_crypto::threshold::Shares;
 use electt_crypto::{Hash, List, Number, Point, elgamal};
 use electt_election::state::{CeremonyStep, Fate, Fault, Phase, transport_context};
 use electt_node::host::{KEY_NAME, NETWORK_KEY_NAME, Secrets};
+use electt_simulator::machine::Contents;
 use electt_wire::body::{Body, GroupId};
 
 use crate::conduct::MODES;
 use crate::election::{OBSERVER, Open, Plan, id};
-use crate::machine::Contents;
 use crate::sim::{BOOT, Sim, seed};
 
 fn vaults(sim: &Sim) -> Vec<Contents> {

@@ -1,10 +1,12 @@
 //! Two certified blocks at one height.
 
-use electt_node::CoreError;
+use electt_node::host::{KEY_NAME, Secrets};
+use electt_node::{CoreError, Origin};
+use electt_storage::{Entry, Table};
 use electt_wire::{Certificate, Header, Step, VoteSubject, encode};
 
 use crate::election::provider;
-use crate::sim::{BOOT, STRANGER, Sim, key};
+use crate::sim::{BOOT, STRANGER, Sim, key, seed};
 
 impl Sim {
     /// The stranger tells node `i` that its newest block is another one at `height`.
@@ -38,6 +40,13 @@ fn a_certified_rival_stops_a_node_and_a_forged_one_does_not() {
     sim.until(|sim| sim.nodes[1].core.is_none());
     sim.assert_forked(1, 1);
     assert!(sim.nodes[1].halted.as_ref().unwrap().0.to_string().contains(&rival.id().to_string()));
+
+    // The evidence is stored, and a restart does not go on as if nothing had happened.
+    let evidence = encode(&rival);
+    let holds = |(_, value): &Entry| value.windows(evidence.len()).any(|part| part == evidence);
+    assert!(sim.nodes[1].disk.entries(Table::Meta).iter().any(holds));
+    let again = sim.start_as(1, &Origin::Resume).unwrap_err();
+    assert_eq!(again.to_string(), sim.nodes[1].halted.as_ref().unwrap().0.to_string());
 }
 
 #[test]
@@ -50,7 +59,7 @@ fn the_shorter_side_of_a_fork_notices_it() {
     sim.decree(&provider());
     sim.settle();
     sim.stop(BOOT);
-    sim.nodes[1].vault = sim.nodes[BOOT].vault.clone();
+    sim.nodes[1].vault.put(KEY_NAME, seed(BOOT).expose()).unwrap();
     sim.start(1);
     for _ in 0..3 {
         let message = sim.sign(&key(BOOT), &provider());

@@ -2,7 +2,7 @@
 
 use electt_election::{MemoryStore, Store as _, Verifier, execute};
 use electt_node::core::Call;
-use electt_node::host::{Disk, StateView};
+use electt_node::host::{Disk, Secrets, StateView};
 use electt_node::{DiskStore, Origin};
 use electt_storage::{Change, Entry, Home, Store, Table};
 
@@ -46,6 +46,7 @@ fn a_node_goes_on_from_a_store_of_version_1() {
     let mut sim = Sim::new(1, 1);
     sim.stop(BOOT);
     sim.nodes[BOOT].disk = Default::default();
+    sim.nodes[BOOT].vault.set_mark(None).unwrap();
     sim.nodes[BOOT].disk.commit(&sample()).unwrap();
     for block in sim.blocks(BOOT) {
         let disk = &mut sim.nodes[BOOT].disk;

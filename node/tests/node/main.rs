@@ -10,7 +10,6 @@ mod erasure;
 mod forks;
 mod formats;
 mod https;
-mod machine;
 mod messages;
 mod offline;
 mod recovery;

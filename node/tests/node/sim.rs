@@ -12,6 +12,7 @@ use electt_node::core::{
 use electt_node::host::{Disk, KEY_NAME, Secrets, StateView};
 use electt_node::{CoreError, DutyConfig, Origin};
 use electt_p2p::{PeerId, RequestError, RequestId, ResponseId, Topic, Verdict};
+use electt_simulator::machine::{FakeDisk, FakeVault};
 use electt_storage::Table;
 use electt_wire::body::Body;
 use electt_wire::{CertifiedBlock, LogId, Message, Time, decode};
@@ -19,7 +20,6 @@ use rand_chacha::ChaCha8Rng;
 use rand_core::{Rng, SeedableRng};
 
 use crate::election::election;
-use crate::machine::{FakeDisk, FakeVault};
 
 pub const START: Time = Time(1_800_000_000_000);
 /// The node that makes the log. Its key is the owner's.

@@ -26,8 +26,8 @@ fn long_log(seed: u64) -> Sim {
 }
 
 #[test]
-fn a_late_joiner_gets_past_a_peer_that_fails_or_lies() {
-    let lies: [Lie; 5] = [
+fn a_late_joiner_gets_past_a_peer_that_lies() {
+    let lies: [Lie; 4] = [
         // The last bytes of a range are a signature in its last certificate.
         |mut bytes| {
             let at = bytes.len() - 40;
@@ -36,7 +36,6 @@ fn a_late_joiner_gets_past_a_peer_that_fails_or_lies() {
         },
         |bytes| Some(Ok(if bytes.starts_with(RANGE) { [RANGE, &[0; 4]].concat() } else { bytes })),
         |bytes| Some(Ok(if bytes.starts_with(RANGE) { bytes[..20].to_vec() } else { bytes })),
-        |bytes| Some(if bytes.starts_with(RANGE) { Err(RequestError::Timeout) } else { Ok(bytes) }),
         // It claims a height that it cannot serve: the last byte of that is the 17th.
         |mut bytes| {
             if !bytes.starts_with(RANGE) {

@@ -1,4 +1,7 @@
 //! A disk and a vault in memory. Clones share them, so they outlive a core.
+//!
+//! Both promise that a write is durable once it returns. So the write that a crash can lose is the
+//! one under way, which [`Power`] cuts short: it fails, and may or may not have reached the disk.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -9,6 +12,53 @@ use electt_election::StoreError;
 use electt_node::host::{Disk, KEY_NAME, Presence, Secrets, View};
 use electt_storage::{Change, Entry, Table};
 use zeroize::Zeroizing;
+
+/// What a disk and a vault of one machine run on.
+#[derive(Clone, Default)]
+pub struct Power(Arc<Mutex<Supply>>);
+
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Supply {
+    #[default]
+    On,
+    Failing {
+        writes: u64,
+        lands: bool,
+    },
+    Off,
+}
+
+impl Power {
+    /// It fails during the write after so many, which `lands` or is lost.
+    pub fn fail_after(&self, writes: u64, lands: bool) {
+        *self.0.lock().unwrap() = Supply::Failing { writes, lands };
+    }
+
+    pub fn restore(&self) {
+        *self.0.lock().unwrap() = Supply::On;
+    }
+
+    pub fn has_failed(&self) -> bool {
+        *self.0.lock().unwrap() == Supply::Off
+    }
+
+    fn write(&self, write: impl FnOnce()) -> Result<(), StoreError> {
+        let mut supply = self.0.lock().unwrap();
+        let (next, lands) = match *supply {
+            Supply::On => (Supply::On, true),
+            Supply::Failing { writes: 0, lands } => (Supply::Off, lands),
+            Supply::Failing { writes, lands } => {
+                (Supply::Failing { writes: writes - 1, lands }, true)
+            }
+            Supply::Off => (Supply::Off, false),
+        };
+        *supply = next;
+        if lands {
+            write();
+        }
+        if next == Supply::Off { Err(StoreError("the power has failed".into())) } else { Ok(()) }
+    }
+}
 
 #[derive(Clone, Default)]
 struct Tables(BTreeMap<(Table, Vec<u8>), Vec<u8>>);
@@ -34,6 +84,7 @@ impl View for Tables {
 #[derive(Clone, Default)]
 pub struct FakeDisk {
     tables: Arc<Mutex<Arc<Tables>>>,
+    pub power: Power,
     pub full: Arc<AtomicBool>,
     pub commits: Arc<AtomicUsize>,
     /// All that was ever written, as a real store's old pages may keep it.
@@ -41,6 +92,12 @@ pub struct FakeDisk {
 }
 
 impl FakeDisk {
+    /// A disk of its own that holds what this one holds now.
+    pub fn backup(&self) -> Self {
+        let tables = Arc::new(Mutex::new(self.tables.lock().unwrap().clone()));
+        Self { tables, ..Self::default() }
+    }
+
     pub fn entries(&self, table: Table) -> Vec<Entry> {
         self.view().unwrap().scan(table, &[], &[u8::MAX; 64], usize::MAX).unwrap()
     }
@@ -55,25 +112,28 @@ impl Disk for FakeDisk {
         if self.full.load(SeqCst) {
             return Err(StoreError("the disk is full".into()));
         }
-        self.commits.fetch_add(1, SeqCst);
-        let mut tables = self.tables.lock().unwrap();
-        let tables = &mut Arc::make_mut(&mut tables).0;
-        for Change { table, key, value } in changes.iter().cloned() {
-            let mut written = self.written.lock().unwrap();
-            written.extend_from_slice(&key);
-            written.extend_from_slice(value.as_deref().unwrap_or_default());
-            match value {
-                Some(value) => tables.insert((table, key), value),
-                None => tables.remove(&(table, key)),
-            };
-        }
-        Ok(())
+        self.power.write(|| {
+            self.commits.fetch_add(1, SeqCst);
+            let mut tables = self.tables.lock().unwrap();
+            let tables = &mut Arc::make_mut(&mut tables).0;
+            for Change { table, key, value } in changes.iter().cloned() {
+                let mut written = self.written.lock().unwrap();
+                written.extend_from_slice(&key);
+                written.extend_from_slice(value.as_deref().unwrap_or_default());
+                match value {
+                    Some(value) => tables.insert((table, key), value),
+                    None => tables.remove(&(table, key)),
+                };
+            }
+        })
     }
 }
 
 #[derive(Clone, Default)]
 pub struct FakeVault {
     secrets: Arc<Mutex<Contents>>,
+    mark: Arc<Mutex<Option<Vec<u8>>>>,
+    pub power: Power,
     /// Every name and secret that it has ever held.
     pub history: Arc<Mutex<History>>,
     /// It fails to erase the secrets whose names begin with one of these.
@@ -124,6 +184,12 @@ pub type History = Vec<(String, Vec<u8>)>;
 pub type Contents = BTreeMap<String, Vec<u8>>;
 
 impl FakeVault {
+    /// A vault of its own that holds what this one holds now.
+    pub fn backup(&self) -> Self {
+        let mark = Arc::new(Mutex::new(self.mark.lock().unwrap().clone()));
+        Self { secrets: Arc::new(Mutex::new(self.contents())), mark, ..Self::default() }
+    }
+
     pub fn contents(&self) -> Contents {
         self.secrets.lock().unwrap().clone()
     }
@@ -142,9 +208,10 @@ impl Secrets for FakeVault {
 
     fn put(&mut self, name: &str, secret: &[u8]) -> Result<(), StoreError> {
         self.token.call()?;
-        self.history.lock().unwrap().push((name.to_owned(), secret.to_vec()));
-        self.secrets.lock().unwrap().insert(name.to_owned(), secret.to_vec());
-        Ok(())
+        self.power.write(|| {
+            self.history.lock().unwrap().push((name.to_owned(), secret.to_vec()));
+            self.secrets.lock().unwrap().insert(name.to_owned(), secret.to_vec());
+        })
     }
 
     fn erase(&mut self, name: &str) -> Result<(), StoreError> {
@@ -152,13 +219,20 @@ impl Secrets for FakeVault {
         if self.stuck.lock().unwrap().iter().any(|prefix| name.starts_with(prefix)) {
             return Err(StoreError(format!("cannot erase {name}")));
         }
-        self.secrets.lock().unwrap().remove(name);
-        Ok(())
+        self.power.write(|| drop(self.secrets.lock().unwrap().remove(name)))
     }
 
     fn names(&self) -> Result<Vec<String>, StoreError> {
         self.token.call()?;
         Ok(self.secrets.lock().unwrap().keys().cloned().collect())
+    }
+
+    fn mark(&self) -> Result<Option<Vec<u8>>, StoreError> {
+        Ok(self.mark.lock().unwrap().clone())
+    }
+
+    fn set_mark(&mut self, mark: Option<&[u8]>) -> Result<(), StoreError> {
+        self.power.write(|| *self.mark.lock().unwrap() = mark.map(<[u8]>::to_vec))
     }
 
     fn key(&self) -> Result<Option<Arc<dyn Signer>>, StoreError> {

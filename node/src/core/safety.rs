@@ -1,0 +1,90 @@
+//! Keeps a neighbour from signing twice, even if its store is deleted or restored from a backup.
+//!
+//! The replica's record goes into the store, and then into the key's *mark*, before any vote in it
+//! is sent. A start goes on from the later of the two. A height reserved ahead would cost fewer
+//! writes, but a node that must sit heights out stalls any log that needs it for a quorum.
+
+use bincode::{Decode, Encode};
+use electt_consensus::{Config, Replica, SafetyRecord, Stored};
+use electt_election::StoreError;
+use electt_wire::{Block, LogId, decode, encode};
+
+use super::{CoreError, Machine};
+use crate::archive;
+
+const VERSION: u16 = 1;
+
+/// The encoded record follows it.
+#[derive(Encode, Decode)]
+struct Head {
+    version: u16,
+    log: LogId,
+    /// Rises with each record.
+    number: u64,
+}
+
+const HEAD_BYTES: usize = 2 + 32 + 8;
+
+fn set_mark(
+    log: LogId,
+    machine: &mut Machine,
+    number: u64,
+    record: &[u8],
+) -> Result<(), StoreError> {
+    let head = encode(&Head { version: VERSION, log, number });
+    machine.secrets.set_mark(Some(&[&head, record].concat()))
+}
+
+/// The number and the record, unless the key last signed in another log.
+fn read_mark(log: LogId, machine: &Machine) -> Result<Option<(u64, Vec<u8>)>, StoreError> {
+    let Some(mark) = machine.secrets.mark()? else { return Ok(None) };
+    let unreadable = || {
+        StoreError(format!(
+            "this key's signing mark is not of version {VERSION}; use the Electt that wrote it"
+        ))
+    };
+    let (head, record) = mark.split_at_checked(HEAD_BYTES).ok_or_else(unreadable)?;
+    let head = decode(head).ok().filter(|head: &Head| head.version == VERSION);
+    let head = head.ok_or_else(unreadable)?;
+    Ok((head.log == log).then(|| (head.number, record.to_vec())))
+}
+
+pub(super) fn persist(
+    log: LogId,
+    machine: &mut Machine,
+    record: &SafetyRecord,
+    block: Option<&Block>,
+) -> Result<(), StoreError> {
+    let (number, record) = (archive::safety_number(&*machine.disk.view()?)? + 1, record.to_bytes());
+    machine.disk.commit(&archive::put_safety(number, &record, block))?;
+    set_mark(log, machine, number, &record)
+}
+
+/// A replica that goes on from what the last one persisted.
+pub(super) fn restore(log: LogId, machine: &mut Machine) -> Result<Replica, CoreError> {
+    let view = machine.disk.view()?;
+    let stored = archive::safety_record(&*view)?;
+    let number = archive::safety_number(&*view)?;
+    let record = match (read_mark(log, machine)?, stored) {
+        (Some((marked, record)), _) if marked > number => {
+            let restored = SafetyRecord::from_bytes(&record)?;
+            tracing::warn!(
+                height = restored.height(),
+                "the store is older than this node's last vote; \
+                 the node will sign nothing below that vote's height"
+            );
+            machine.disk.commit(&archive::put_safety(marked, &record, None))?;
+            restored
+        }
+        (mark, Some(record)) => {
+            // The last run ended between the two writes, and the replica will now send those votes.
+            if mark.is_none_or(|(marked, _)| marked < number) && machine.secrets.key()?.is_some() {
+                set_mark(log, machine, number, &record)?;
+            }
+            SafetyRecord::from_bytes(&record)?
+        }
+        (_, None) => return Ok(Replica::new(Config::default(), log, None)),
+    };
+    let stored = Stored { record, block: archive::safety_block(&*view)? };
+    Ok(Replica::new(Config::default(), log, Some(stored)))
+}
