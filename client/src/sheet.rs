@@ -76,8 +76,13 @@ impl BallotBox {
 
     /// A typed name in the form that is counted: composed, trimmed, and with single spaces.
     pub fn write_in(&self, typed: &str) -> Result<Pick, ClientError> {
-        let name: String =
-            typed.split_whitespace().collect::<Vec<&str>>().join(" ").nfc().collect();
+        self.composed_write_in(&typed.nfc().collect::<String>())
+    }
+
+    /// The same for text that is in Unicode's form NFC already. A browser can see to that, and so
+    /// spare a voter the download of the tables.
+    pub fn composed_write_in(&self, typed: &str) -> Result<Pick, ClientError> {
+        let name: String = typed.split_whitespace().collect::<Vec<&str>>().join(" ");
         let (bytes, limit) = (name.len(), self.layout.write_in_bytes());
         if bytes > limit {
             return Err(ClientError::WriteInTooLong { bytes, limit });

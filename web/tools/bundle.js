@@ -46,10 +46,11 @@ await build({
 
 for (const language of list('texts')) {
   const own = textsOf(language);
-  // A text that is not translated yet is shown in English.
-  const areas = Object.entries(textsOf('en')).map(([area, en]) => [area, { ...en, ...own[area] }]);
-  const texts = JSON.stringify(Object.fromEntries(areas));
-  fs.writeFileSync(path.join(out, `texts-${language}.json`), texts);
+  for (const [area, english] of Object.entries(textsOf('en'))) {
+    // A text that is not translated yet is shown in English.
+    const texts = JSON.stringify({ ...english, ...own[area] });
+    fs.writeFileSync(path.join(out, `${area}-${language}.json`), texts);
+  }
 }
 for (const module of list('generated').filter((file) => file.endsWith('_bg.wasm'))) {
   fs.copyFileSync(path.join(web, 'generated', module), path.join(out, module.replace('_bg', '')));

@@ -62,7 +62,7 @@ struct Api {
     readers: Arc<Semaphore>,
     long_polls: Semaphore,
     /// Ballot files are made one at a time.
-    exports: Semaphore,
+    exports: Arc<Semaphore>,
     /// A permit for each byte.
     incoming: Arc<Semaphore>,
     outgoing: Arc<Semaphore>,
@@ -85,7 +85,7 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
         document: OnceLock::new(),
         readers: Arc::new(Semaphore::new(MAX_READERS)),
         long_polls: Semaphore::new(MAX_LONG_POLLS),
-        exports: Semaphore::new(1),
+        exports: Arc::new(Semaphore::new(1)),
         incoming: Arc::new(Semaphore::new(INCOMING_BYTES)),
         outgoing: Arc::new(Semaphore::new(OUTGOING_BYTES)),
         provider_keys: electt_signon::KeyCache::default(),

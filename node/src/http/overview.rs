@@ -78,8 +78,10 @@ async fn table(api: Shared) -> Result<Binary, Failure> {
 async fn ballots(api: Shared, ids: Ids) -> Result<Binary, Failure> {
     let id: ConstituencyId = ids.get("constituency")?;
     // It reads every ballot, so a crowd of downloads must leave readers for the other routes.
-    let _turn = api.exports.acquire().await.map_err(|_| Failure::stopped())?;
+    let turn = api.exports.clone().acquire_owned().await.map_err(|_| Failure::stopped())?;
     let export = move |view: &dyn View| {
+        // Held here, since the work goes on if its client hangs up.
+        let _turn = turn;
         let store = StateView(view);
         let state = State::new(&store);
         let closed = state.status()?.phase == Phase::Closed;

@@ -20,6 +20,8 @@ type Areas = Record<string, Record<string, Text> | undefined>;
 const CHOICE = 'electt.language';
 const RIGHT_TO_LEFT = /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/;
 
+/** A page fetches only the areas that its code names. */
+const used = new Set<string>();
 let current: Language = 'en';
 let areas: Areas = {};
 
@@ -42,9 +44,12 @@ export function preferredLanguage(): Language {
 }
 
 export async function loadLanguage(wanted: Language, remember = false): Promise<void> {
-  const response = await fetch(`/assets/texts-${wanted}.json`);
-  if (!response.ok) throw new Error(`HTTP status ${response.status}`);
-  [areas, current] = [(await response.json()) as Areas, wanted];
+  const load = async (area: string): Promise<[string, Areas[string]]> => {
+    const response = await fetch(`/assets/${area}-${wanted}.json`);
+    if (!response.ok) throw new Error(`HTTP status ${response.status}`);
+    return [area, (await response.json()) as Areas[string]];
+  };
+  [areas, current] = [Object.fromEntries(await Promise.all([...used].map(load))), wanted];
   document.documentElement.lang = wanted;
   document.documentElement.dir = wanted === 'ar' ? 'rtl' : 'ltr';
   if (remember) kept.set(CHOICE, wanted);
@@ -87,5 +92,6 @@ export function lookUp(area: string, key: string, values: Values = {}): string |
 export function texts<English>(
   area: string,
 ): (key: keyof English & string, values?: Values) => string {
+  used.add(area);
   return (key, values) => lookUp(area, key, values) ?? key;
 }

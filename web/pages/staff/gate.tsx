@@ -9,6 +9,7 @@ import { Screen } from '../kit/layout';
 import { Problem } from '../kit/problem';
 import { kit } from '../kit/texts';
 import { Election } from '../voter/election';
+import { loadDesk, type Module } from './desk';
 import type { Pass } from './pass';
 import { t } from './texts';
 
@@ -16,7 +17,7 @@ export interface GateProps<T> {
   pass: Pass;
   title: string;
   lead: string;
-  open: (election: Election, link: string) => Promise<T>;
+  open: (election: Election<Module>, link: string) => Promise<T>;
   children: (opened: T) => JSX.Element;
 }
 
@@ -27,7 +28,7 @@ export function Gate<T>({ pass, title, lead, open, children }: GateProps<T>): JS
   const { value, problem } = useLoad(async () => {
     if (!link) return undefined;
     if (!pass.fingerprint) throw new Problem('BadLink');
-    return open(await Election.open(pass.fingerprint), link);
+    return open(await Election.openWith(loadDesk, pass.fingerprint), link);
   }, [link]);
   const signIn = (): void => {
     pass.take(typed);

@@ -10,7 +10,7 @@ import { Device, Gate, Refused } from '../staff/gate';
 import { Pass } from '../staff/pass';
 import { usePolling } from '../staff/requests';
 import { t as shared } from '../staff/texts';
-import type { Election } from '../voter/election';
+import type { Election } from '../staff/desk';
 import { Bundle } from './bundle';
 import { Closing, Revoking } from './confirm';
 import { isClosed, Office, type Added, type Status, type Teller } from './office';

@@ -1,10 +1,9 @@
 // The staff's orders to their station.
 
 import { WAIT_MS } from '../kit/api';
-import type { Booth as Module } from '../kit/booth';
 import { Problem } from '../kit/problem';
 import { insist } from '../staff/requests';
-import type { Election } from '../voter/election';
+import type { Election, Module } from '../staff/desk';
 
 export interface Teller {
   id: string;

@@ -1,9 +1,8 @@
 // The desk's steps, with the requests to the station that go between them.
 
-import type { Booth as Module } from '../kit/booth';
 import { Problem } from '../kit/problem';
 import { insist } from '../staff/requests';
-import type { Election } from '../voter/election';
+import type { Election, Module } from '../staff/desk';
 import { parsed, type Contest } from '../voter/types';
 
 export interface TellerStatus {

@@ -10,7 +10,7 @@ const HERE = '';
 /** Many votes are followed at once, and share one answer for this long. */
 const OVERVIEW_MS = 2000;
 
-export class Election {
+export class Election<M extends Pick<Module, 'Booth'> = Module> {
   readonly charter: Charter;
   /** The one to ask first comes first. */
   private nodes: string[];
@@ -18,7 +18,7 @@ export class Election {
   private latest?: { asked: number; overview: Promise<Overview> };
 
   private constructor(
-    readonly module: Module,
+    readonly module: M,
     readonly booth: InstanceType<Module['Booth']>,
     private readonly ownKey: string | null,
   ) {
@@ -30,9 +30,16 @@ export class Election {
   }
 
   /** With no fingerprint, it is whichever election this node holds. */
-  static async open(fingerprint?: string | null): Promise<Election> {
+  static open(fingerprint?: string | null): Promise<Election> {
+    return Election.openWith(loadBooth, fingerprint);
+  }
+
+  static async openWith<M extends Pick<Module, 'Booth'>>(
+    load: () => Promise<M>,
+    fingerprint?: string | null,
+  ): Promise<Election<M>> {
     const [module, status] = await Promise.all([
-      loadBooth().catch(() => Promise.reject(new Problem('Unreachable'))),
+      load().catch(() => Promise.reject(new Problem('Unreachable'))),
       fetchJson<{ key: string | null; fingerprint: string | null }>('/v1/status'),
     ]);
     if (!status.fingerprint) throw new Problem('NotSealed');

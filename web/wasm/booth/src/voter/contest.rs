@@ -10,6 +10,13 @@ use wasm_bindgen::prelude::wasm_bindgen;
 
 use super::{Booth, answer};
 
+#[wasm_bindgen]
+extern "C" {
+    /// The browser's own composition, to Unicode's form NFC.
+    #[wasm_bindgen(js_namespace = ["String", "prototype", "normalize"], js_name = call)]
+    fn normalize(text: &str) -> String;
+}
+
 /// A choice's number, or a name that is written in.
 pub fn pick_json(pick: &Pick) -> Value {
     match pick {
@@ -38,7 +45,7 @@ pub fn read_marks(ballot_box: &BallotBox, json: &str) -> Answer<Vec<Mark>> {
     let mut marks: Vec<Mark> = Vec::new();
     for Given { pick, count } in from_json::<Vec<Given>>(json)? {
         let pick = match pick.as_str() {
-            Some(typed) => ballot_box.write_in(typed)?,
+            Some(typed) => ballot_box.composed_write_in(&normalize(typed))?,
             None => Pick::Choice(from_json(&pick.to_string())?),
         };
         marks.push(Mark { pick, count });
@@ -91,6 +98,7 @@ impl Booth {
     /// A typed name, in the form that is counted.
     #[wasm_bindgen(js_name = writeIn)]
     pub fn write_in(&self, contest: &str, typed: &str) -> Answer<String> {
-        to_json(&pick_json(&self.ballot_box(contest.parse()?)?.write_in(typed)?))
+        let ballot_box = self.ballot_box(contest.parse()?)?;
+        to_json(&pick_json(&ballot_box.composed_write_in(&normalize(typed))?))
     }
 }
