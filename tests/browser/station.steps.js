@@ -59,12 +59,14 @@ export async function fitCamera(person) {
     navigator.mediaDevices.getUserMedia = async () => {
       const canvas = Object.assign(document.createElement('canvas'), { width: 960, height: 720 });
       const context = canvas.getContext('2d');
+      let frame = 0;
       setInterval(() => {
         context.reset();
         context.fillStyle = '#8a7a66';
         context.fillRect(0, 0, 960, 720);
         context.translate(480, 360);
-        context.rotate(0.09);
+        // No hand is steady.
+        context.rotate(0.06 + 0.05 * Math.sin(frame++));
         const { held } = window;
         if (held) context.drawImage(held, -held.width / 2, -held.height / 2);
       }, 100);
