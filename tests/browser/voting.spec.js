@@ -21,7 +21,7 @@ import {
 } from './voting.steps.js';
 
 const [ANA, BO, CHIDI, DARA] = ['Ana Silva', 'Bo Lindgren', 'Chidi Okafor', 'Dara Ó Briain'];
-const WRITTEN = '<i>Kim</i> & Park';
+const WRITTEN = '<i>Kim</i> & Zoë';
 const LONG = 'I have kept a plot for twenty years, and want a water tap on every path. '.repeat(3);
 
 function contests(tally, [chair, board, funds, fee]) {
@@ -111,7 +111,7 @@ async function everyBallot(page, [chair, board, funds, fee], look) {
   await expect(page.getByText('That name is already on your ballot')).toBeVisible();
   await button(page, 'Continue').click();
   await expect(page.getByText('Add this name, or clear it')).toBeVisible();
-  await writeIn(page, WRITTEN);
+  await writeIn(page, WRITTEN.normalize('NFD'));
   await button(page, `Move ${BO} down`).focus();
   await page.keyboard.press('Enter');
   await page.keyboard.press('Enter');
