@@ -140,3 +140,20 @@ fn any_change_to_a_file_is_noticed() {
     fs::write(fixture.path("share"), b"electt secret\n\x02\0\0\0").unwrap();
     assert!(matches!(fixture.vault.get("share"), Err(StorageError::NewerVersion { found: 2, .. })));
 }
+
+#[test]
+fn the_mark_is_no_secret_outlives_a_broken_write_and_is_checked() {
+    let fixture = Fixture::new();
+    fixture.vault.set_mark(Some(b"first")).unwrap();
+    fs::write(fixture.path("SIGNED~new"), b"half").unwrap();
+    let vault = Vault::open(&fixture.home).unwrap();
+    assert_eq!(vault.mark().unwrap().unwrap(), b"first");
+    vault.set_mark(Some(b"second")).unwrap();
+    assert_eq!(vault.mark().unwrap().unwrap(), b"second");
+    assert!(vault.names().unwrap().is_empty());
+
+    fs::write(fixture.path("SIGNED"), Fixture::file_of(b"second")).unwrap();
+    assert!(vault.mark().is_err());
+    vault.set_mark(None).unwrap();
+    assert_eq!(fs::read_dir(fixture.path("")).unwrap().count(), 0);
+}

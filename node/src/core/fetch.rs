@@ -135,3 +135,30 @@ impl Fetcher {
         Some((*id, range))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_slow_range_is_asked_for_again_in_shorter_ones_until_they_come_in_time() {
+        let [slow, quick] = [1, 2].map(|number| PeerId::from_bytes(&[0, 1, number]).unwrap());
+        let mut fetcher = Fetcher::default();
+        fetcher.add(slow);
+        fetcher.claim(slow, 1_000);
+        assert_eq!(fetcher.plan(Time(0), 0), Some((slow, 0..16)));
+
+        let later = Time(FETCH_MS);
+        fetcher.add(quick);
+        fetcher.claim(quick, 1_000);
+        fetcher.expire(later);
+        assert_eq!(fetcher.plan(later, 0), Some((quick, 0..4)));
+
+        let mut answer = |peer, range: Range<u64>| {
+            let (blocks, timely) = (range.clone().map(|_| Vec::new()), fetcher.release(peer));
+            fetcher.receive(peer, range, blocks.collect(), timely);
+            fetcher.span
+        };
+        assert_eq!([answer(slow, 0..16), answer(quick, 0..4)], [4, 8]);
+    }
+}

@@ -102,6 +102,10 @@ pub struct Health {
     pub hearsay: Amount,
     /// How many more blocks than this node some peer says that it has.
     pub lag: u64,
+    /// The node is far behind a height that it has reason to believe.
+    pub catching_up: bool,
+    /// How long the next block has been due, or 0.
+    pub working_ms: u64,
     /// How far the newest proposal's time was ahead of this node's clock.
     pub skew_ms: i64,
     /// Gossip that no honest peer would have passed on.
@@ -131,8 +135,8 @@ pub enum CoreError {
     LongName(TooLong),
     #[error(
         "the log has forked: blocks {} and {} are both certified at height {height}, so too many \
-         of its signers lie; this node has stopped; keep its home as evidence, and tell the \
-         election's members",
+         of its signers lie; this node has stopped, and will not start again with this store; \
+         keep its home as evidence, and tell the election's members",
         blocks[0], blocks[1]
     )]
     Fork { height: u64, blocks: [BlockId; 2] },

@@ -38,14 +38,17 @@ fn set_mark(
 /// The number and the record, unless the key last signed in another log.
 fn read_mark(log: LogId, machine: &Machine) -> Result<Option<(u64, Vec<u8>)>, StoreError> {
     let Some(mark) = machine.secrets.mark()? else { return Ok(None) };
-    let unreadable = || {
-        StoreError(format!(
-            "this key's signing mark is not of version {VERSION}; use the Electt that wrote it"
-        ))
-    };
-    let (head, record) = mark.split_at_checked(HEAD_BYTES).ok_or_else(unreadable)?;
-    let head = decode(head).ok().filter(|head: &Head| head.version == VERSION);
-    let head = head.ok_or_else(unreadable)?;
+    if let Some(version) = mark.first_chunk().map(|bytes| u16::from_le_bytes(*bytes))
+        && version != VERSION
+    {
+        return Err(StoreError(format!(
+            "this key's signing mark has version {version}, and this program reads version \
+             {VERSION}; use the Electt that wrote it"
+        )));
+    }
+    let damaged = || StoreError("this key's signing mark is cut short; check the disk".into());
+    let (head, record) = mark.split_at_checked(HEAD_BYTES).ok_or_else(damaged)?;
+    let head: Head = decode(head).map_err(|_| damaged())?;
     Ok((head.log == log).then(|| (head.number, record.to_vec())))
 }
 

@@ -13,6 +13,7 @@ mod https;
 mod messages;
 mod offline;
 mod recovery;
+mod restores;
 mod signon;
 mod sim;
 mod sockets;

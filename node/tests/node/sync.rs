@@ -9,7 +9,7 @@ use electt_p2p::RequestError;
 use electt_wire::LogId;
 use electt_wire::body::{Body, Name, Profile, Prose, Provider, ProviderKind};
 
-use crate::election::provider;
+use crate::election::{Plan, provider};
 use crate::sim::{BOOT, Lie, Sim, key};
 
 const RANGE: &[u8] = b"\x01\0\x01\0\0\0";
@@ -64,6 +64,41 @@ fn a_peer_that_never_answers_only_delays_a_joiner() {
     sim.settle();
     assert!(sim.now.since(began) < 10_000);
     assert_eq!(BTreeSet::from_iter(&sim.nodes[late].fetched_from).len(), 3);
+}
+
+#[test]
+fn a_peer_that_cannot_serve_is_passed_over_and_not_penalised() {
+    let mut sim = long_log(5);
+    sim.nodes[2].lie = Some(|bytes| {
+        Some(if bytes.starts_with(RANGE) { Err(RequestError::Unanswered) } else { Ok(bytes) })
+    });
+    let late = sim.add();
+    sim.settle();
+    assert!(sim.core(late).health().bad_sync > 0);
+    sim.assert_no_blame();
+}
+
+#[test]
+fn a_claim_of_a_great_height_does_not_keep_a_station_busy() {
+    const BUSY: &[u8] = b"\x01\0\x02\0\0\0";
+    let mut sim = Sim::new(6, 3);
+    let open = sim.open_as(&Plan { instances: 2..3, ..Plan::small() });
+    // The station has each block from a peer, as if the liar always brought it first.
+    sim.nodes[1].deaf = true;
+    sim.nodes[BOOT].lie = Some(|mut bytes| {
+        if bytes.starts_with(RANGE) {
+            return Some(Ok(BUSY.to_vec()));
+        }
+        bytes[16] = 1;
+        Some(Ok(bytes))
+    });
+    for voter in 110..113 {
+        let before = sim.height(1);
+        sim.cast(&open, 1, [voter]);
+        sim.until(|sim| sim.height(1) > before && sim.core(1).health().lag > 1_000);
+        assert!(!sim.core(1).health().catching_up);
+    }
+    sim.until(|sim| sim.votes(&open) == 3);
 }
 
 #[test]
