@@ -13,7 +13,9 @@ use electt_node::host::Disk;
 use electt_p2p::Topic;
 use electt_storage::Table;
 use electt_wire::body::Body;
-use electt_wire::{BlockId, CertifiedBlock, Header, Message, Reason, Step, decode};
+use electt_wire::{
+    BlockId, CertifiedBlock, Header, Message, Outcome, Reason, Step, decode, outcomes_root,
+};
 
 use crate::world::{Checked, World};
 use crate::{Failure, Seen};
@@ -91,13 +93,9 @@ impl World<'_> {
         for message in certified.block.messages.iter() {
             self.guard_secrecy(node, message)?;
         }
-        let Ledger { verifier, outcomes, .. } = &mut self.ledger;
-        let verified = verifier.push_with(&certified, |executed| {
-            for outcome in &executed.outcomes {
-                outcomes.entry(outcome.hash).or_default().push(outcome.ignored);
-            }
-        });
+        let verified = self.ledger.verifier.push(&certified);
         verified.map_err(|error| Failure::Unverified(error.to_string()))?;
+        self.read_outcomes(node, certified.block.header.height)?;
         self.count(Seen::Block);
         if certified.certificate.round > 0 {
             self.count(Seen::LateRound);
@@ -117,6 +115,20 @@ impl World<'_> {
             self.end_faults();
         }
         self.stir(node);
+        Ok(())
+    }
+
+    /// Takes the outcomes that the node would show to voters, if they are the verifier's.
+    fn read_outcomes(&mut self, node: usize, height: u64) -> Checked {
+        let stored = self.nodes[node].disk.view()?.get(Table::Outcomes, &height.to_be_bytes())?;
+        let outcomes: Vec<Outcome> =
+            stored.and_then(|bytes| decode(&bytes).ok()).unwrap_or_default();
+        if outcomes_root(&outcomes) != self.ledger.tip().outcomes {
+            return Err(Failure::Unverified(format!("node {node} has other outcomes at {height}")));
+        }
+        for outcome in outcomes {
+            self.ledger.outcomes.entry(outcome.hash).or_default().push(outcome.ignored);
+        }
         Ok(())
     }
 
