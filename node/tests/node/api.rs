@@ -5,6 +5,8 @@ use std::net::IpAddr;
 use std::path::Path;
 
 use electt_client::api::{ApiError, BlockPage, Encoded, Received, SignedOn};
+use electt_client::booth::Search;
+use electt_client::staff::{DeskAnswer, Elector, Order, TellerStatus};
 use electt_client::{ClientError, Transport};
 use electt_crypto::{Hash, Signature};
 use electt_node::core::{Call, Reply};
@@ -17,7 +19,7 @@ use tokio::io::AsyncReadExt;
 use tokio::net::TcpStream;
 
 use crate::conduct::CHOICE;
-use crate::election::VOTERS;
+use crate::election::{Plan, VOTERS};
 use crate::sim::{BOOT, Sim, key, seed};
 use crate::sockets::{Client, config, start, stop};
 
@@ -41,6 +43,10 @@ fn fits(document: &Value, schema: &Value, value: &Value) -> bool {
         "description" | "format" => true,
         "$ref" => fits(document.pointer(&rule.as_str().unwrap()[1..]).unwrap(), value),
         "anyOf" => list(rule).iter().any(|schema| fits(schema, value)),
+        "oneOf" => list(rule).iter().filter(|schema| fits(schema, value)).count() == 1,
+        "const" => rule == value,
+        // `properties` refuses any other key already.
+        "additionalProperties" => rule.is_boolean(),
         "type" => list(rule).contains(&json!(kind)),
         "enum" => list(rule).contains(value),
         "minimum" => value.as_f64().is_none_or(|number| Some(number) >= rule.as_f64()),
@@ -78,10 +84,13 @@ async fn every_route_is_documented_and_its_answers_fit() {
     let revoke = Body::Revoke(Target::Voters([VoterId::default()].into()));
     let message = sim.sign(&key(BOOT), &revoke);
     sim.apply(BOOT, &message);
-    let open = sim.open(1..2);
+    let open = sim.open_as(&Plan::small());
     let (made, vote) = open.vote(&sim, VOTERS.start);
     let Ok(Reply::Received(Some(receipt))) = sim.call(1, Call::Submit(vote)) else { panic!() };
     sim.until(|sim| sim.core(1).held_votes() == 0);
+    let station = sim.order(1, Order::Status).unwrap();
+    sim.cast(&open, 1, VOTERS.skip(1));
+    sim.finish(&open, VOTERS.len());
     sim.settle();
     let folder = tempfile::tempdir().unwrap();
     let (node, _, client) = node_of(&sim, folder.path()).await;
@@ -91,7 +100,26 @@ async fn every_route_is_documented_and_its_answers_fit() {
     let posted: Value = serde_json::from_slice(&posted.body).unwrap();
     let (digest, identity) = (posted["digest"].as_str().unwrap(), key(VOTERS.start).public());
     let grant = Some(Encoded(Signature([0; 64])));
+    let search =
+        Search::from([(open.constituency, identity), (open.constituency, key(0).public())]);
+    let found = client.0.request("/v1/voters", Some(encode(&search))).await.unwrap();
+    let (voter, stations) = (VoterId::default(), Vec::new());
+    let elector = Elector { voter, stations, voted: false, issued: Some(made.id) };
+    let (id, station_id) = (Default::default(), Default::default());
+    let teller = TellerStatus {
+        id,
+        key: identity,
+        name: "Ann".into(),
+        station: station_id,
+        instance: id,
+        revoked: false,
+        open: true,
+    };
     let answers = [
+        ("election", get(&client, "/v1/election").await),
+        ("entries", get(&client, "/v1/entries?limit=1000").await),
+        ("results", get(&client, "/v1/results").await),
+        ("findVoters", serde_json::from_slice(&found.body).unwrap()),
         ("openapi", document.clone()),
         ("status", get(&client, "/v1/status").await),
         ("blocks", get(&client, "/v1/blocks?limit=3").await),
@@ -106,6 +134,9 @@ async fn every_route_is_documented_and_its_answers_fit() {
         // A node with no key gives none of these.
         ("submitVote", json!(Received { receipt: Some(Encoded(receipt)) })),
         ("signOn", json!(SignedOn { index: 0, answer: None, grant })),
+        ("staff", json!(station)),
+        ("desk", json!(DeskAnswer::Elector(elector))),
+        ("teller", json!(teller)),
         ("lookUp", json!({ "index": 0, "answer": "00" })),
     ];
 
