@@ -49,9 +49,10 @@ pub fn print(args: &Up, files: &Files, program: &Path, links: &[VotingLink]) -> 
     let (page, list) = (page.finish(), quoted(&files.folder.join(CODES)));
     terminal::print(&format!(
         "\n{page}\nThe links of {} are in {list}\n\n\
-         To vote, run this in another terminal. For another voter, change the code at its end.\n\n  \
-         {command}\n\n",
+         To vote, open this link. For another voter, change the code at its end.\n\n  {}\n\n\
+         Or run this in another terminal:\n\n  {command}\n\n",
         plural(links.len(), "voter"),
+        first.reveal().as_str(),
     ))?;
     if !args.sample_votes {
         terminal::say("The count begins when everyone has voted, or when you press Enter here.");
