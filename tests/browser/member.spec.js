@@ -31,6 +31,31 @@ threshold = 'more than 50%'
 
 const main = (page) => page.getByRole('main');
 const posts = (person) => person.sent.filter(({ method }) => method === 'POST');
+/** Presses a button, and presses the next screen's `second` as soon as that is there. */
+async function doubleTap(page, first, second) {
+  await page.evaluate((name) => {
+    const observer = new MutationObserver(() => {
+      const button = [...document.querySelectorAll('button')].find((b) => b.textContent === name);
+      if (!button) return;
+      observer.disconnect();
+      window.ignored = button.ariaDisabled;
+      button.click();
+    });
+    observer.observe(document.body, { childList: true, subtree: true });
+  }, second);
+  await press(page, first);
+  await expect.poll(() => page.evaluate(() => window.ignored)).toBe('true');
+  await expect(page.getByRole('button', { name: second, exact: true })).toBeEnabled();
+}
+
+async function sheetAgain(page) {
+  await page.getByText('Your key', { exact: true }).click();
+  await press(page, 'Show my recovery sheet');
+  const lines = await member.sheetLines(page);
+  await press(page, 'Back');
+  return lines;
+}
+
 /** Checks the screens with these names, or all. */
 const looking =
   (page, ...names) =>
@@ -146,10 +171,15 @@ test('members join, approve, dispute and certify in browsers', async ({ election
 
   await test.step('two approve, and one objects', async () => {
     const { fingerprint } = election;
+    await sees(ana.page, 'Check the set-up');
+    expect(await sheetAgain(ana.page), 'no fingerprint before it is compared').toEqual(lines);
     await member.approve(ana.page, { fingerprint, look: looking(ana.page) });
     await sees(ana.page, 'Your answer is recorded');
+    expect((await sheetAgain(ana.page)).length).toBeGreaterThan(lines.length);
     await member.object(ben.page, { fingerprint });
     await expect(ben.page.getByText('You objected.')).toHaveCount(2);
+    const objection = election.as(OLGA, 'approve', '--object');
+    await expect(objection, 'a terminal asks too').rejects.toThrow('exactly this fingerprint?');
     await member.approve(olga.page, { fingerprint });
     await election.sendCodes();
   });
@@ -185,8 +215,10 @@ test('members join, approve, dispute and certify in browsers', async ({ election
     await expect(page.getByRole('alert')).toContainText('not that of a voter in this contest');
     await press(page, 'Back');
     await page.getByLabel('Single voters').fill(tracked[0].voter);
-    await press(page, 'Continue');
+    const sent = posts(ben).length;
+    await doubleTap(page, 'Continue', 'Raise the dispute');
     await check(page, 'member-confirm-dispute');
+    expect(posts(ben)).toHaveLength(sent);
     await press(page, 'Raise the dispute');
     await member.review(ana.page);
     await expect(ana.page.getByRole('blockquote')).toHaveText(SHOWN);
@@ -234,7 +266,8 @@ test('members join, approve, dispute and certify in browsers', async ({ election
     await sees(page, 'Your part is done for now');
     await page.getByText('Your key', { exact: true }).click();
     await check(page, 'member-judged');
-    await press(page, 'Remove my key from this browser');
+    await doubleTap(page, 'Remove my key from this browser', 'Remove my key');
+    expect(await member.memberships(page)).toHaveLength(1);
     await check(page, 'member-forget');
     await press(page, 'Remove my key');
     await sees(page, 'Candidates and observers');
@@ -305,7 +338,7 @@ test('a station stays open, and the members refuse to certify', async ({ electio
     await Promise.all([BEN, OLGA].map((who) => election.as(who, 'approve', '--yes')));
   });
 
-  const [ana, olga] = [await person(), await person()];
+  const [ana, ben, olga] = [await person(), await person(), await person()];
 
   await test.step('a key that an earlier release kept is read, and a newer one refused', async () => {
     const frozen = fs.readFileSync(path.join(import.meta.dirname, 'samples/membership-1.json'));
@@ -377,7 +410,30 @@ test('a station stays open, and the members refuse to certify', async ({ electio
     );
   });
 
-  await test.step('only a member whose own answer is on the log has the key erased', async () => {
+  await test.step('an alarm takes back a choice to certify, until it is overridden', async () => {
+    const page = await ben.open(`${url}/member`);
+    await member.takeOver(page, election, BEN);
+    await member.review(page);
+    await press(page, 'Give my verdict');
+    await pick(page, 'Yes, I certify it');
+    await press(page, 'Continue');
+    await sees(page, 'Confirm that you certify the vote');
+    const status = await (await fetch(`${url}/v1/status`)).json();
+    await ben.context.route(`${hall.url}/v1/{status,blocks?*}`, (route) => {
+      const json = route.request().url().endsWith('status')
+        ? status
+        : { blocks: [{ id: imitation }] };
+      return route.fulfill({ json, headers: { 'access-control-allow-origin': '*' } });
+    });
+    await expect(page.getByRole('alert')).toContainText('there are two different records');
+    await sees(page, 'Was the vote free and fair?');
+    await expect(page.getByLabel('Yes, I certify it', { exact: true })).toHaveCount(0);
+    await pick(page, 'Yes, I certify it despite the alarm');
+    await press(page, 'Continue');
+    await sees(page, 'Confirm that you certify the vote');
+  });
+
+  await test.step('a key is erased only with its own answer on the log, and no alarm', async () => {
     const look = (name) => name === 'member-confirm-verdict' && check(ana.page, 'member-refuse');
     await member.refuse(ana.page, { fingerprint, look });
     await member.refuse(olga.page);
@@ -387,6 +443,10 @@ test('a station stays open, and the members refuse to certify', async ({ electio
     await sees(ana.page, 'This record shows no result');
     await check(ana.page, 'member-ended');
     expect((await member.memberships(ana.page))[0]).toHaveProperty('secret');
+    await sees(ben.page, 'This record shows no result');
+    await ben.page.reload();
+    await sees(ben.page, 'This record shows no result');
+    expect((await member.memberships(ben.page))[0]).toHaveProperty('secret');
     const { outcome, contests } = await election.verify();
     expect([outcome, contests[0].refused_by.length]).toEqual(['rejected', 2]);
   });

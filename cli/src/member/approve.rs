@@ -60,6 +60,9 @@ pub async fn approve(args: Approve) -> Result<(), Error> {
         }
     }
     if !due.is_empty() && visit.status()?.phase == Phase::Approval {
+        // Either answer signs the fingerprint, and later lets this log erase the member's secret.
+        let compared = args.yes || args.deciding.fingerprint.is_some();
+        confirm("Does another member see exactly this fingerprint?", compared)?;
         let names = list(&due.iter().map(|contest| contest.quoted()).collect::<Vec<_>>());
         let question = if approve {
             format!("An approval cannot be undone. Approve {names}?")

@@ -210,6 +210,7 @@ export class Follower<Own> {
       checked,
       known: checked + lead,
       current: this.current,
+      compared: all.every((server) => server.state === 'accused' || server.compared === checked),
       kept: this.shelf.works,
       servers: all.map(describe),
       alarms: [...this.servers.alarms.values()].map(({ server, kind, height, time }) => {

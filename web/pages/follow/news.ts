@@ -40,6 +40,8 @@ export interface News<Own> {
   known: number;
   /** It has caught up with the nodes during this visit. */
   current: boolean;
+  /** Every node has been compared with all that was checked, or could not be. */
+  compared: boolean;
   /** `false` if the browser would not keep the place. */
   kept: boolean;
   servers: ServerNews[];

@@ -26,6 +26,8 @@ export interface Server extends ServerNews {
   turn: number;
   /** It has failed to give blocks since it last gave any. */
   doubted?: boolean;
+  /** How many blocks had been checked when its last comparison began. */
+  compared?: number;
 }
 
 export interface Checker {
@@ -69,7 +71,9 @@ export class Servers {
     while (this.all.get(server.url) === server && server.state !== 'accused') {
       const { watch } = this.checker;
       const wasFinished = watch.finished();
+      const blocks = this.checker.isBorneOut() ? watch.blocks() : undefined;
       await this.compare(server).catch((thrown) => this.failed(server, Problem.of(thrown)));
+      server.compared = blocks;
       this.checker.heard();
       const rest = this.due.wait(wasFinished ? EVERY_MS.finished : EVERY_MS.running);
       await Promise.all([rest, pause(LEAST_PAUSE_MS)]);

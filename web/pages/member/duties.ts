@@ -1,6 +1,7 @@
 // What is done for a member without asking, whenever the page is open.
 
 import { useEffect, useState } from 'preact/hooks';
+import type { News } from '../follow/news';
 import { pause } from '../kit/api';
 import { Problem } from '../kit/problem';
 import { secretOf, update, type Membership } from './keyring';
@@ -15,11 +16,21 @@ export function hasNoResult({ overview: { phase } }: View): boolean {
   return phase === 'abandoned' || phase === 'rejected';
 }
 
+/** A node holds another history. Both may hold the member's answer, if they part after it. */
+export function isForked(news?: News<unknown>): boolean {
+  return Boolean(news?.alarms.some((alarm) => alarm.kind === 'different'));
+}
+
 /**
  * Notes what a checked and current log shows. `vouched` is a fingerprint that the member got from
- * someone else.
+ * someone else. The log is `unrivalled` once every node has been asked, and none holds another.
  */
-export function remember(membership: Membership, view: View, vouched?: string): void {
+export function remember(
+  membership: Membership,
+  view: View,
+  unrivalled: boolean,
+  vouched?: string,
+): void {
   const { part, overview } = view;
   const seen = overview.fingerprint;
   const changes: Partial<Membership> = { election: overview.name };
@@ -28,7 +39,7 @@ export function remember(membership: Membership, view: View, vouched?: string): 
   if (isSure) Object.assign(changes, { fingerprint: seen, unsure: undefined });
   // Only the member's own answer shows that this is the real election. Without that test, an owner
   // could serve a rival history that fails, and so destroy the member's key.
-  if (hasNoResult(view) && part?.answered && seen === membership.fingerprint) {
+  if (hasNoResult(view) && part?.answered && seen === membership.fingerprint && unrivalled) {
     changes.secret = undefined;
   }
   update(membership.key, changes);

@@ -5,6 +5,7 @@ import { Details, Id, Notice } from '../kit/content';
 import { Button } from '../kit/controls';
 import { useAction } from '../kit/hooks';
 import { Screen } from '../kit/layout';
+import { useSettled } from '../kit/settled';
 import { forget, leave, type Membership } from './keyring';
 import type { View } from './model';
 import { t } from './texts';
@@ -54,6 +55,7 @@ interface ForgetProps {
 
 export function Forget({ membership, view, onBack }: ForgetProps): JSX.Element {
   const { run, busy } = useAction();
+  const settled = useSettled();
   const isOver = !membership.secret || (view?.overview.phase === 'closed' && view.part?.answered);
   return (
     <Screen title={t('forget.title')} caption={membership.election} onBack={onBack}>
@@ -65,7 +67,7 @@ export function Forget({ membership, view, onBack }: ForgetProps): JSX.Element {
         </Notice>
       )}
       <div class="actions">
-        <Button kind="danger" busy={busy} onClick={() => run(() => forget(membership))}>
+        <Button kind="danger" busy={busy || !settled} onClick={() => run(() => forget(membership))}>
           {t('forget.button')}
         </Button>
       </div>

@@ -9,6 +9,7 @@ import { Button, Choice, Form, Group } from '../kit/controls';
 import { useAction } from '../kit/hooks';
 import { Screen } from '../kit/layout';
 import type { Problem } from '../kit/problem';
+import { useSettled } from '../kit/settled';
 import { kit } from '../kit/texts';
 import { secretOf, type Membership } from './keyring';
 import type { Act, Holder, Own, Part, Seat, View } from './model';
@@ -55,6 +56,7 @@ interface ConfirmProps extends Pick<Props, 'membership' | 'onDone'> {
 export function Confirm(props: ConfirmProps): JSX.Element {
   const { membership, acts } = props;
   const { run, busy, problem } = useAction();
+  const settled = useSettled();
   const send = (): void =>
     run(() => remote.call('decide', secretOf(membership), acts).then(props.onDone));
   return (
@@ -65,7 +67,7 @@ export function Confirm(props: ConfirmProps): JSX.Element {
       </p>
       <Trouble problem={problem} area="member" />
       <div class="actions">
-        <Button kind={props.grave ? 'danger' : 'primary'} busy={busy} onClick={send}>
+        <Button kind={props.grave ? 'danger' : 'primary'} busy={busy || !settled} onClick={send}>
           {props.button}
         </Button>
       </div>

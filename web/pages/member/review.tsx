@@ -65,7 +65,7 @@ function Contest(props: { seat: Seat; part: Part; go: (step: Step) => void }): J
   );
 }
 
-export function Review(props: Props & { alarmed: boolean }): JSX.Element {
+export function Review(props: Props & { alarmed: boolean; forked: boolean }): JSX.Element {
   const { view, part, onDone } = props;
   const [step, setStep] = useState<Step>();
   const back = (): void => setStep(undefined);

@@ -19,6 +19,8 @@ const undecided = (seat: Seat): Dispute[] => seat.disputes.filter(isUnanswered);
 
 interface Chosen {
   certify: boolean;
+  /** There were two histories already when the member chose. */
+  despite: boolean;
   /** As they were when the member chose. No dispute that is raised later is shown or agreed with. */
   seats: Seat[];
 }
@@ -65,22 +67,27 @@ function Last(props: Props & Chosen & { vouched?: string; onBack: () => void }):
   );
 }
 
-export function Verdict(props: Props & { onBack: () => void }): JSX.Element {
-  const { membership, part, onBack } = props;
+export function Verdict(props: Props & { forked: boolean; onBack: () => void }): JSX.Element {
+  const { membership, part, forked, onBack } = props;
   const [vouched, setVouched] = useState<string>();
   const [chosen, setChosen] = useState<Chosen>();
   // A fingerprint that was merely seen first could be that of the owner's rival history.
   if (!part.answered && vouched !== membership.fingerprint) {
     return <Vouch wrong={Boolean(vouched)} onVouched={setVouched} onBack={onBack} />;
   }
-  if (chosen) return <Last {...props} {...chosen} vouched={vouched} onBack={onBack} />;
+  // Certifying on a rival history gives away the real key. Yet to forbid it would let one liar veto.
+  if (chosen && (!forked || chosen.despite || !chosen.certify)) {
+    return <Last {...props} {...chosen} vouched={vouched} onBack={onBack} />;
+  }
   const due = unjudged(part);
   const [ready, waiting] = [due.filter((s) => s.mayCertify), due.filter((s) => !s.mayCertify)];
-  const options: Option<'yes' | 'wait' | 'no'>[] = [
-    ready.length > 0
-      ? { value: 'yes', label: t('verdict.yes'), hint: t('verdict.yes.hint'), seats: ready }
-      : { value: 'wait', label: t('verdict.wait') },
-    { value: 'no', label: t('verdict.no'), hint: t('verdict.no.hint'), seats: due },
+  const option = (value: 'yes' | 'despite' | 'no', seats: Seat[]): Option<string> => {
+    return { value, label: t(`verdict.${value}`), hint: t(`verdict.${value}.hint`), seats };
+  };
+  const options = [
+    ...(forked || ready.length === 0 ? [{ value: 'wait', label: t('verdict.wait') }] : []),
+    ...(ready.length > 0 ? [option(forked ? 'despite' : 'yes', ready)] : []),
+    option('no', due),
   ];
   return (
     <Screen title={t('verdict.title')} caption={membership.election} onBack={onBack}>
@@ -96,7 +103,7 @@ export function Verdict(props: Props & { onBack: () => void }): JSX.Element {
         onAnswer={(value, seats) =>
           value === 'wait' || seats.length === 0
             ? onBack()
-            : setChosen({ certify: value === 'yes', seats })
+            : setChosen({ certify: value !== 'no', despite: value === 'despite', seats })
         }
       />
     </Screen>

@@ -9,7 +9,7 @@ import { Trouble } from '../kit/content';
 import { useLoad } from '../kit/hooks';
 import { Screen } from '../kit/layout';
 import { Approve, CloseEarly } from './approve';
-import { remember, useAttendance } from './duties';
+import { isForked, remember, useAttendance } from './duties';
 import { Home, type Task } from './home';
 import { Forget, KeyLinks } from './key';
 import { leave, type Membership } from './keyring';
@@ -39,9 +39,11 @@ export function Visit({ membership }: { membership: Membership }): JSX.Element {
   const following = useLoad(follow, [fingerprint, invitation]);
   const { value: news, problem: crash } = useNews(remote);
   const view = news?.view?.key === key ? news.view : undefined;
+  const forked = isForked(news);
+  const unrivalled = Boolean(news?.compared) && !forked;
   const note = (): void =>
-    view && news?.current ? remember(membership, view, vouched) : undefined;
-  const inputs = [view?.overview.blocks, news?.current, pinned, vouched];
+    view && news?.current ? remember(membership, view, unrivalled, vouched) : undefined;
+  const inputs = [view?.overview.blocks, news?.current, unrivalled, pinned, vouched];
   const noting = useLoad(() => Promise.resolve().then(note), inputs);
   const stopped = useAttendance(membership, view);
 
@@ -56,7 +58,9 @@ export function Visit({ membership }: { membership: Membership }): JSX.Element {
   if (membership.secret && (task === 'sheet' || (view && !membership.sheetKept))) {
     const servers = news?.servers.map((server) => server.url) ?? [location.origin];
     const onBack = membership.sheetKept ? onDone : undefined;
-    return <RecoverySheet membership={membership} servers={servers} onBack={onBack} />;
+    // A fingerprint that was merely seen first would tie the sheet to what may be an imitation.
+    const printed = view?.part?.answered ? membership : { ...membership, fingerprint: null };
+    return <RecoverySheet membership={printed} servers={servers} onBack={onBack} />;
   }
   const seen = view?.overview.fingerprint;
   const wrong = Boolean(!pinned && vouched && news && stuck(news) === 'other');
@@ -82,7 +86,9 @@ export function Visit({ membership }: { membership: Membership }): JSX.Element {
         </div>
         {task === 'approve' && <Approve {...props} />}
         {task === 'close' && <CloseEarly {...props} />}
-        {task === 'review' && <Review {...props} alarmed={Boolean(news?.alarms.length)} />}
+        {task === 'review' && (
+          <Review {...props} forked={forked} alarmed={Boolean(news?.alarms.length)} />
+        )}
         {task === 'setup' && (
           <Screen title={t('setup.title')} caption={overview.name} onBack={onDone}>
             <SetUpSummary view={view} part={part} />
