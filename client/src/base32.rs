@@ -31,11 +31,15 @@ pub(crate) fn read(text: &str) -> Result<Zeroizing<Vec<u8>>, usize> {
             'O' => '0',
             letter => letter,
         };
-        let found = (0..).zip(ALPHABET).find(|(_, known)| char::from(**known) == letter);
-        let (digit, _) = found.ok_or(digits.len() + 1)?;
-        digits.push(digit);
+        let found = digit(letter).ok_or(digits.len() + 1)?;
+        digits.push(found);
     }
     Ok(digits)
+}
+
+/// The digit that is written as this capital or figure.
+pub(crate) fn digit(letter: char) -> Option<u8> {
+    (0..).zip(ALPHABET).find(|(_, known)| char::from(**known) == letter).map(|(digit, _)| digit)
 }
 
 /// The bits of `bytes` in fives, highest first, with zeros to fill the last digit.
@@ -45,9 +49,15 @@ pub(crate) fn from_bytes(bytes: &[u8]) -> Zeroizing<Vec<u8>> {
 
 /// Undoes [`from_bytes`]. `None` if that gives these digits for no bytes.
 pub(crate) fn to_bytes(digits: &[u8]) -> Option<Zeroizing<Vec<u8>>> {
+    let bytes = whole_bytes(digits);
+    (*from_bytes(&bytes) == digits).then_some(bytes)
+}
+
+/// The bytes that these digits fill, whatever bits are left over.
+pub(crate) fn whole_bytes(digits: &[u8]) -> Zeroizing<Vec<u8>> {
     let mut bytes = regroup(digits, 5, 8);
     bytes.truncate(digits.len() * 5 / 8);
-    (*from_bytes(&bytes) == digits).then_some(bytes)
+    bytes
 }
 
 fn regroup(values: &[u8], from_bits: usize, to_bits: usize) -> Zeroizing<Vec<u8>> {

@@ -16,9 +16,9 @@ use electt_election::{State, StoreError};
 use electt_wire::body::{Name, Profile, Prose, Role};
 use electt_wire::limits::MAX_INSTANCES;
 use electt_wire::{LogId, decode, encode};
-use zeroize::{Zeroize, Zeroizing};
+use zeroize::Zeroizing;
 
-use crate::ClientError;
+use crate::{ClientError, base32};
 
 /// The extra field that marks a one-time key. It holds the invitee's handle.
 pub const INVITATION_FIELD: &str = "invitation";
@@ -35,7 +35,6 @@ const ACCEPTED_SIGNATURE_FIELD: &str = "signature";
 const INVITATION_PREFIX: &str = "electt-invitation-";
 const REPLY_PREFIX: &str = "electt-reply-";
 const VERSION: u8 = 1;
-const ALPHABET: &[u8; 32] = b"0123456789abcdefghjkmnpqrstvwxyz";
 const CHECKSUM_BYTES: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -219,19 +218,10 @@ pub(crate) fn pack(prefix: &str, payload: &[u8]) -> Result<Zeroizing<String>, In
     let too_long = |_| TooLong { length: payload.len(), limit: u16::MAX.into() };
     let length = u16::try_from(payload.len()).map_err(too_long)?.to_be_bytes();
     let framed = Zeroizing::new([&[VERSION][..], &length, payload].concat());
-    let mut text = Zeroizing::new(String::with_capacity(prefix.len() + 2 * framed.len() + 16));
-    text.push_str(prefix);
-    let (mut held, mut bits) = (0_usize, 0);
-    for byte in framed.iter().copied().chain(checksum(prefix, &framed)) {
-        (held, bits) = ((held & 0xff) << 8 | usize::from(byte), bits + 8);
-        while bits >= 5 {
-            bits -= 5;
-            text.push(char::from(ALPHABET[held >> bits & 31]));
-        }
-    }
-    text.extend((bits > 0).then(|| char::from(ALPHABET[held << (5 - bits) & 31])));
-    held.zeroize();
-    Ok(text)
+    let bytes = Zeroizing::new([framed.as_slice(), &checksum(prefix, &framed)].concat());
+    let mut letters = base32::write(&base32::from_bytes(&bytes), usize::MAX);
+    letters.make_ascii_lowercase();
+    Ok(Zeroizing::new([prefix, letters.as_str()].concat()))
 }
 
 /// The payload of each string in `text`; at least one.
@@ -251,17 +241,10 @@ pub(crate) fn unpack(
 }
 
 fn unpack_one(prefix: &str, text: &str) -> Result<Zeroizing<Vec<u8>>, InvitationError> {
-    let mut bytes = Zeroizing::new(Vec::with_capacity(text.len()));
-    let (mut held, mut bits) = (0_usize, 0);
+    let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     // A mail program may hyphenate where it wraps.
-    let letters = text.bytes().filter(|letter| *letter != b'-');
-    for digit in letters.map_while(|letter| ALPHABET.iter().position(|known| *known == letter)) {
-        (held, bits) = ((held & 0xff) << 5 | digit, bits + 5);
-        if bits >= 8 {
-            bits -= 8;
-            bytes.push((held >> bits) as u8);
-        }
-    }
+    digits.extend(base32::typed(text).map_while(|c| base32::digit(c.to_ascii_uppercase())));
+    let bytes = base32::whole_bytes(&digits);
     let &[version, high, low, ..] = bytes.as_slice() else { return Err(InvitationError::Damaged) };
     let end = 3 + usize::from(u16::from_be_bytes([high, low]));
     match bytes.split_at_checked(end) {

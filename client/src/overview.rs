@@ -3,7 +3,7 @@
 mod awaited;
 
 use electt_election::state::{Ending, Phase};
-use electt_election::{State, StoreError};
+use electt_election::{OPERATOR_FIELD, State, StoreError};
 use electt_wire::body::Role;
 use electt_wire::{ConstituencyId, Fingerprint, LogId, Time};
 use serde::Serialize;
@@ -108,7 +108,7 @@ impl Overview {
         for (_, entity) in state.entities()? {
             if entity.role == Role::Instance && !entity.revoked {
                 let extra = |name: &str| field(&entity.profile, name).map(str::to_owned);
-                let name = extra("operator");
+                let name = extra(OPERATOR_FIELD);
                 let name = name.unwrap_or_else(|| entity.profile.name.as_str().to_owned());
                 servers.push(ListedServer { name, url: extra(URL_FIELD) });
             }

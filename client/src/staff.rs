@@ -8,6 +8,8 @@ mod links;
 mod orders;
 mod questions;
 
+use electt_wire::Time;
+
 pub use self::bundle::{BundleError, BundleReader, Head, MAX_BUNDLE_BATCHES};
 pub use self::links::{KeyLinkError, StaffLink, TellerLink};
 pub use self::orders::{
@@ -16,3 +18,10 @@ pub use self::orders::{
 pub use self::questions::{
     DeskAnswer, DeskRequest, Elector, Paper, PaperState, Question, TellerStatus,
 };
+
+/// How far a request's time may be from the station's clock, in milliseconds.
+const FRESH_MS: u64 = 2 * 60_000;
+
+fn is_fresh(signed: Time, now: Time) -> bool {
+    signed.0.abs_diff(now.0) <= FRESH_MS
+}

@@ -10,6 +10,7 @@ use electt_wire::{Digest, EntityId, Message, Reason, StationId};
 
 use crate::handlers::{Run, Stop};
 use crate::state::Placement;
+use crate::timing::{TooSoon, too_soon};
 use crate::{State, Store, StoreError};
 
 /// Why a buffer does not take a well-formed, signed message.
@@ -19,6 +20,9 @@ pub enum Refusal {
     OnLog(Placement),
     #[error("{0}")]
     Rule(Reason),
+    /// No block may hold it yet.
+    #[error("{0}")]
+    TooSoon(TooSoon),
     #[error("{MAX_IGNORED_MESSAGES} of this signer's messages were ignored, which is the limit")]
     OverQuota,
     #[error("this instance has sent the {0} batch items that its station's roll allows")]
@@ -41,6 +45,9 @@ pub fn admit(
     let Some(tip) = state.tip()? else { return Ok(Err(Refusal::NoLog)) };
     if tip.header.last {
         return Ok(Err(Refusal::Rule(Reason::ElectionOver)));
+    }
+    if let Some(why) = too_soon(&state, &tip, message.signer, body)? {
+        return Ok(Err(Refusal::TooSoon(why)));
     }
     // A confirmation that comes before its sheet has only a station's word to show for itself.
     let charged: Option<PublicKey> = match body {

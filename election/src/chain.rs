@@ -9,6 +9,7 @@ use electt_wire::{
 
 use crate::handlers::Run;
 use crate::state::Tip;
+use crate::timing::{TooSoon, too_soon};
 use crate::{State, Store, StoreError, Writes};
 
 /// Why a block may not follow the log so far.
@@ -38,6 +39,8 @@ pub enum Invalid {
     NotLast,
     #[error("message {position} is already in block {height}")]
     Repeated { position: usize, height: u64 },
+    #[error("message {position} comes too soon: {why}")]
+    TooSoon { position: usize, why: TooSoon },
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -139,9 +142,12 @@ fn check_contents(state: &State, tip: &Tip, block: &Block) -> Result<Bodies, Cha
         return Err(fault.into());
     }
     let bodies = block.check(tip.log).map_err(Invalid::from)?;
-    for (position, (digest, _)) in bodies.iter().enumerate() {
+    for (position, (message, (digest, body))) in block.messages.iter().zip(&bodies).enumerate() {
         if let Some(earlier) = state.placement(*digest)? {
             return Err(Invalid::Repeated { position, height: earlier.height }.into());
+        }
+        if let Some(why) = too_soon(state, tip, message.signer, body)? {
+            return Err(Invalid::TooSoon { position, why }.into());
         }
     }
     Ok(bodies)

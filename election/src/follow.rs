@@ -31,15 +31,6 @@ impl Follower {
         Self { log, depth, store: MemoryStore::default(), next_height: 0 }
     }
 
-    /// Goes on from a store that holds all that [`Self::extend_with`] gave out. The store is trusted.
-    pub fn resume(log: LogId, depth: Depth, store: MemoryStore) -> Result<Self, ChainError> {
-        let tip = State::new(&store).tip()?;
-        if tip.as_ref().is_some_and(|tip| tip.log != log) {
-            return Err(Invalid::OtherLog.into());
-        }
-        Ok(Self { log, depth, store, next_height: tip.map_or(0, |tip| tip.header.height + 1) })
-    }
-
     pub fn log(&self) -> LogId {
         self.log
     }
@@ -55,15 +46,6 @@ impl Follower {
     /// Checks and applies blocks from [`Self::next_height`] on. At [`Depth::Certified`] a bulky
     /// block at the end is left for the next call, since another follows it at once.
     pub fn extend(&mut self, blocks: &[CertifiedBlock]) -> Result<(), ChainError> {
-        self.extend_with(blocks, |_| {})
-    }
-
-    /// Like [`Self::extend`], and shows `keep` what each block writes to the store.
-    pub fn extend_with(
-        &mut self,
-        blocks: &[CertifiedBlock],
-        mut keep: impl FnMut(&Executed),
-    ) -> Result<(), ChainError> {
         for (at, block) in blocks.iter().enumerate() {
             let bytes: usize = block.block.messages.iter().map(Message::encoded_len).sum();
             let executed = match blocks.get(at + 1) {
@@ -77,7 +59,6 @@ impl Follower {
             if executed.tip.log != self.log {
                 return Err(Invalid::OtherLog.into());
             }
-            keep(&executed);
             self.store.apply(executed.writes)?;
             self.next_height += 1;
         }

@@ -14,6 +14,7 @@ pub mod layout;
 mod report;
 pub mod state;
 mod store;
+mod timing;
 mod verify;
 
 pub use admission::{Refusal, Screening, admit, screen_sheets, screen_votes};
@@ -24,4 +25,8 @@ pub use ignored::IgnoredReport;
 pub use report::{ContestReport, FaultReport, PaperReport, Report};
 pub use state::State;
 pub use store::{MemoryStore, Store, StoreError, StoreMut, Writes};
+pub use timing::TooSoon;
 pub use verify::{Verifier, VerifyError};
+
+/// The extra field of a server's profile that names its operator, if it has one.
+pub const OPERATOR_FIELD: &str = "operator";

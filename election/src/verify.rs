@@ -6,7 +6,7 @@ use electt_wire::logfile::{FrameError, Reader};
 use electt_wire::{CertifiedBlock, Fingerprint};
 
 use crate::state::Phase;
-use crate::{ChainError, Executed, Invalid, Report, State, StoreError, StoreMut, execute, ignored};
+use crate::{ChainError, Invalid, Report, State, StoreError, StoreMut, execute, ignored};
 
 #[derive(Debug, thiserror::Error)]
 pub enum VerifyError {
@@ -48,15 +48,6 @@ impl<S: StoreMut> Verifier<S> {
         Self { store, expected, blocks: 0, offset: 0, ended: false }
     }
 
-    /// Goes on from a store that holds all that [`Self::push_with`] gave out. The store is trusted.
-    pub fn resume(store: S, expected: Option<Fingerprint>) -> Result<Self, VerifyError> {
-        let mut this = Self::new(store, expected);
-        if let Some(tip) = this.state().tip()? {
-            (this.blocks, this.ended) = (tip.header.height + 1, tip.header.last);
-        }
-        this.check_fingerprint().map(|()| this)
-    }
-
     /// Reads a log file to its end. `progress` is told the bytes checked after each block.
     pub fn read(
         &mut self,
@@ -84,15 +75,6 @@ impl<S: StoreMut> Verifier<S> {
 
     /// Checks the next block.
     pub fn push(&mut self, block: &CertifiedBlock) -> Result<(), VerifyError> {
-        self.push_with(block, |_| {})
-    }
-
-    /// Like [`Self::push`], and shows `keep` what the block writes to the store.
-    pub fn push_with(
-        &mut self,
-        block: &CertifiedBlock,
-        keep: impl FnOnce(&Executed),
-    ) -> Result<(), VerifyError> {
         let (height, offset) = (self.blocks, self.offset);
         let mut executed = execute(&self.store, block).map_err(|error| match error {
             ChainError::Invalid(error) => VerifyError::Invalid { height, offset, error },
@@ -100,7 +82,6 @@ impl<S: StoreMut> Verifier<S> {
         })?;
         let notes = ignored::note(self.state(), &executed)?;
         executed.writes.extend(notes);
-        keep(&executed);
         self.store.apply(executed.writes)?;
         (self.blocks, self.ended) = (height + 1, block.block.header.last);
         self.check_fingerprint()

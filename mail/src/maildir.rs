@@ -4,6 +4,7 @@
 //! a crash loses none. Flags are not used, since opening the mailbox in a mail program sets them.
 
 mod message;
+mod mime;
 mod quotes;
 
 use std::fs::{self, DirBuilder, File};

@@ -49,6 +49,20 @@ fn mime_is_decoded_and_attachments_are_left_out() {
 }
 
 #[test]
+fn no_depth_of_nested_mails_overflows_the_stack() {
+    let nested = "Content-Type:message/rfc822\n\n".repeat(36_000) + "\ntheirs";
+    for encoding in ["7bit", "quoted-printable"] {
+        let body = format!(
+            "--b\n\nmine\n--b\nContent-Type: message/rfc822\n\
+             Content-Transfer-Encoding: {encoding}\n\n{nested}\n--b--\n"
+        );
+        let mail = mail("Content-Type: multipart/mixed; boundary=b\r\n", &body);
+        assert_eq!(mail.versions.map(|own| own.to_string()), ["mine"; 2]);
+    }
+    assert!(mail(&nested, "").versions.iter().all(|own| own.is_empty()));
+}
+
+#[test]
 fn a_robot_has_no_sender_to_answer() {
     assert_eq!(mail("Auto-Submitted: no\r\n", "").from.as_deref(), Some("ana@example.org"));
     for header in [

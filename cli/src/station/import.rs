@@ -1,7 +1,7 @@
 //! `electt import`: puts a bundle's parts on the log, one after another.
 //!
-//! The whole file is checked before any of it is sent. The log takes a message once, even to ignore
-//! it, so a part whose time has not come is held back, and so is all that follows it.
+//! The whole file is checked before any of it is sent. No block may hold a part whose time has not
+//! come, so that is held back, and so is all that follows it.
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -45,6 +45,9 @@ struct Part {
     why: Option<String>,
     /// How many of its items the log ignored, by the reason's name.
     ignored: BTreeMap<&'static str, u64>,
+    /// The log has another batch under its number.
+    #[serde(skip)]
+    displaced: bool,
 }
 
 #[derive(Serialize)]
@@ -77,6 +80,7 @@ impl Part {
 
     fn place(&mut self, outcome: Fate, placed: &Placed) {
         self.outcome = outcome;
+        self.displaced = placed.ignored == Some(Reason::BadBatchNumber.code());
         match placed.ignored.map(Reason::from_code) {
             None => {}
             Some(Some(Reason::AlreadySaid)) => self.outcome = Fate::Known,
@@ -115,7 +119,7 @@ impl Part {
 }
 
 impl Carrier<'_> {
-    /// Why the log would ignore this now.
+    /// Why the log would not apply this now.
     async fn untimely(&self, body: &Body) -> Result<Option<(Fate, String)>, ClientError> {
         let status = self.node.status().await?;
         let (phase, closes) = (status.phase, self.head.closes);
@@ -149,6 +153,10 @@ impl Carrier<'_> {
         let digest = message.digest(self.head.log);
         if let Some(placed) = self.node.message(digest, 0).await?.placed {
             part.place(Fate::Known, &placed);
+        } else if self.parts.iter().any(|earlier| earlier.displaced) {
+            let why = "the log has other batches from this server; connect it, so that it can \
+                       make these again";
+            part.settle(Fate::Refused, why);
         } else if self.parts.iter().any(|earlier| earlier.outcome == Fate::Waiting) {
             part.settle(Fate::Waiting, "it must follow the parts before it");
         } else if let Some((outcome, why)) = self.untimely(body).await? {
@@ -172,7 +180,8 @@ impl Carrier<'_> {
     async fn carry(&mut self, message: &Message) -> Result<(), Error> {
         let body = message.decode_body().map_err(|e| ClientError::BadAnswer(e.to_string()))?;
         let (part, votes, ignored) = (name(&body), bundle::votes_in(&body), BTreeMap::new());
-        let mut part = Part { part, votes, outcome: Fate::Waiting, why: None, ignored };
+        let mut part =
+            Part { part, votes, outcome: Fate::Waiting, why: None, ignored, displaced: false };
         match self.send(message, &body, &mut part).await {
             Ok(()) => {}
             Err(error) if error.is_passing() => part.settle(Fate::Waiting, error),

@@ -1,5 +1,6 @@
 //! The desk's steps, with the requests to the station that go between them.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use electt_client::api::Submission;
@@ -9,7 +10,7 @@ use electt_client::ticket::Ticket;
 use electt_client::{ClientError, Http, Node, Reply, Transport};
 use electt_crypto::{Seed, system_rng};
 use electt_wire::body::{Marks, Token};
-use electt_wire::{ConstituencyId, SheetId};
+use electt_wire::{ConstituencyId, SheetId, Time};
 use futures::stream::{self, FuturesUnordered, StreamExt};
 use serde::Serialize;
 
@@ -19,7 +20,7 @@ use crate::error::Error;
 /// Requests in flight at once. A station stores all that arrive together under one fsync.
 pub const IN_FLIGHT: usize = 32;
 /// Lookups in flight at once; a server works on only a few.
-const LOOKUPS_IN_FLIGHT: usize = 4;
+pub const LOOKUPS_IN_FLIGHT: usize = 4;
 const PAUSE: Duration = Duration::from_millis(250);
 /// How often a request is repeated to a server that is busy, and to one that does not answer.
 const TRIES_IF_BUSY: u32 = 80;
@@ -82,6 +83,8 @@ impl Taken {
 pub struct Counter {
     pub desk: Desk,
     node: Node<Patient>,
+    /// The station's time when it was last asked.
+    clock: AtomicU64,
 }
 
 impl Counter {
@@ -98,7 +101,23 @@ impl Counter {
             }
             Desk::new(link, sealed, teller, boxes)
         };
-        Ok(Self { desk: open.await?, node })
+        let (desk, clock) = (open.await?, node.status().await.map_err(DeskError::from)?.clock);
+        Ok(Self { desk, node, clock: AtomicU64::new(clock.0) })
+    }
+
+    /// Puts a question that names the station's time, which is read again once it is stale.
+    async fn ask<T, F: Future<Output = Result<T, ClientError>>>(
+        &self,
+        question: impl Fn(Time) -> F,
+    ) -> Result<T, ClientError> {
+        match question(Time(self.clock.load(Ordering::Relaxed))).await {
+            Err(ClientError::Refused(refusal)) if refusal.error == "Stale" => {
+                let clock: Time = self.node.status().await?.clock;
+                self.clock.store(clock.0, Ordering::Relaxed);
+                question(clock).await
+            }
+            answer => answer,
+        }
     }
 
     pub fn name_of(&self, contest: ConstituencyId) -> String {
@@ -107,7 +126,8 @@ impl Counter {
 
     pub async fn scan(&self, typed: &str) -> Result<Scanned, DeskError> {
         let (code, caster) = self.desk.code(typed)?;
-        self.desk.sheet(code, self.node.papers(&self.desk.link, caster).await?)
+        let papers = self.ask(|clock| self.node.papers(&self.desk.link, caster, clock)).await?;
+        self.desk.sheet(code, papers)
     }
 
     /// Looks one voter up in each of these contests.
@@ -141,8 +161,9 @@ impl Counter {
     async fn entitle(&self, candidate: Candidate) -> Result<Entitled, DeskError> {
         let mut electors = Vec::new();
         for identity in candidate.identities() {
+            let (link, contest) = (&self.desk.link, candidate.contest);
             electors.push(
-                match self.node.elector(&self.desk.link, candidate.contest, identity).await {
+                match self.ask(|clock| self.node.elector(link, contest, identity, clock)).await {
                     Err(ClientError::Refused(refusal)) if refusal.error == "NotFound" => None,
                     answer => Some(answer?),
                 },

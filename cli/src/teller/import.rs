@@ -17,7 +17,7 @@ use zeroize::Zeroizing;
 
 use super::args::Import;
 use super::counter::{Counter, IN_FLIGHT, Outcome, Taken};
-use super::returns::{self, Return};
+use super::returns::{self, Lookups, Return};
 use super::{TellerError, refusal, steps, unreadable};
 use crate::error::Error;
 use crate::render::plural;
@@ -122,7 +122,10 @@ async fn take(counter: &Counter, lines: &[Line], reject: bool) -> Vec<Reported> 
         Return::read(counter, vote, again.as_deref(), reject).await.map_err(|e| refusal(&e))
     };
     let read = stream::iter(lines).map(read).buffered(IN_FLIGHT).collect().await;
-    let taken = returns::take_read(counter, read, |_, taken| taken.map_err(|e| refusal(&e))).await;
+    let taken = returns::take_read(counter, read, Lookups::Together, |taken| {
+        taken.map_err(|e| refusal(&e))
+    })
+    .await;
     let verdict = |taken: Result<Taken, ApiError>| {
         taken.map_or_else(|why| Verdict::Refused { outcome: "refused", why }, Verdict::Taken)
     };

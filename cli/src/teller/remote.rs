@@ -3,26 +3,31 @@
 //! A printed sheet belongs to nobody, and a document number is no secret. Together they would let
 //! a stranger cast another's vote, or ask the roll who is on it and who has voted. So a reference
 //! that could be guessed counts only from the sender on record for it, or beside a voting code.
-//! Anyone else gets one answer whatever the roll says, and few tries for each sheet.
+//! Anyone else gets one answer whatever the roll says.
+//!
+//! Each such reference is looked up, out of a quota that nobody can raise. So whoever sends it, a
+//! sheet can be tried with only a few different ones. The same again costs nothing.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use electt_client::api::ApiError;
 use electt_client::desk::DeskError;
 use electt_client::text::{TextError, TextVote};
+use electt_crypto::{Hash, Hasher};
 use electt_wire::SheetId;
 use futures::stream::{self, StreamExt};
 
 use super::args::Trust;
 use super::counter::{Counter, IN_FLIGHT, Taken};
-use super::returns::{self, Return};
+use super::returns::{self, Lookups, Return};
 use super::senders::{Origin, Senders};
 use super::{refusal, unreadable};
 use crate::error::Error;
 use crate::terminal;
 
-/// Failed lookups for one sheet from senders who are not on record, while this process runs.
-const MAX_TRIES: u32 = 5;
+/// The different references that one sheet may come with while this process runs: from senders on
+/// record, and as many from others.
+const MAX_TRIES: usize = 5;
 /// Refusals that are the station's fault, and that its staff can mend.
 const MENDABLE: [&str; 5] =
     ["OverQuota", "RevokedSigner", "UnknownTeller", "NotStaff", "BadAnswer"];
@@ -36,8 +41,9 @@ pub struct Remote<'a> {
     counter: &'a Counter,
     senders: Senders,
     any_sender: bool,
-    /// Only sheets that the station knows get here, which bounds it.
-    tries: HashMap<SheetId, u32>,
+    /// By sheet, and by whether they were doubtful. Only sheets that the station knows get here,
+    /// which bounds it.
+    tries: HashMap<(SheetId, bool), HashSet<Hash>>,
 }
 
 fn refuse(name: &str, message: &str) -> ApiError {
@@ -80,6 +86,17 @@ fn for_sender(error: &DeskError) -> ApiError {
     ApiError { message: message.to_owned(), ..refusal }
 }
 
+/// Hides what the roll said of a doubtful return.
+fn for_stranger(error: &DeskError) -> ApiError {
+    match error {
+        DeskError::SheetUsed | DeskError::Station(_) | DeskError::OverQuota => for_sender(error),
+        _ => refuse(
+            "NotAccepted",
+            "no vote can be taken with this number or code; check it, or ask the organiser",
+        ),
+    }
+}
+
 impl<'a> Remote<'a> {
     pub fn new(counter: &'a Counter, trust: &Trust) -> Result<Self, Error> {
         let senders = trust.senders.as_deref().map(Senders::read).transpose()?;
@@ -94,48 +111,38 @@ impl<'a> Remote<'a> {
         Ok(Self { counter, senders, any_sender, tries: HashMap::new() })
     }
 
-    /// Whether a return rests on a reference that this sender has shown no right to.
-    fn is_doubtful(&self, each: &Return, origin: &Origin) -> bool {
-        each.shown.guessable().any(|reference| !self.senders.vouch(reference, origin))
-    }
-
-    /// Decides, without asking the roll, whether a doubtful return may be looked up.
-    fn admit(&mut self, mut each: Return) -> Result<Return, ApiError> {
-        each.needs_code = !self.any_sender;
-        if each.needs_code && each.shown.guessable().count() == each.shown.parts().count() {
+    /// Decides, without asking the roll, whether a return may be looked up. Says if it is doubtful:
+    /// if it rests on a reference that this sender has shown no right to.
+    fn admit(&mut self, each: &mut Return, origin: &Origin) -> Result<bool, ApiError> {
+        let (desk, contest) = (&self.counter.desk, each.sheet.contest());
+        let references = desk.guessable(contest, &each.shown).map_err(|e| for_sender(&e))?;
+        if references.is_empty() {
+            return Ok(false);
+        }
+        let doubtful = references.iter().any(|reference| !self.senders.vouch(reference, origin));
+        each.needs_code = doubtful && !self.any_sender;
+        if each.needs_code && references.len() == each.shown.parts().count() {
             return Err(refuse(
                 "UnknownSender",
                 "check your number or code; a document number is taken only from the phone or \
                  address on record for it",
             ));
         }
-        let tries = self.tries.entry(each.sheet.id).or_default();
-        if *tries >= MAX_TRIES {
+        let mut tried = Hasher::new("tried-references");
+        for part in each.shown.parts() {
+            tried.bytes(part.as_bytes());
+        }
+        let tried: Hash = tried.finish();
+        let tries = self.tries.entry((each.sheet.id, doubtful)).or_default();
+        if tries.len() >= MAX_TRIES && !tries.contains(&tried) {
             return Err(refuse("TooManyTries", "this sheet was tried too often; send it by post"));
         }
-        *tries += 1;
-        Ok(each)
-    }
-
-    /// Gives a doubtful return its try back, or hides what the roll said of it.
-    fn settle(
-        &mut self,
-        sheet: SheetId,
-        taken: Result<Taken, DeskError>,
-    ) -> Result<Taken, ApiError> {
-        let is_about_voter =
-            |error: &DeskError| !matches!(error, DeskError::Station(_) | DeskError::OverQuota);
-        match &taken {
-            Err(DeskError::SheetUsed) => {}
-            Err(error) if is_about_voter(error) => {
-                return Err(refuse(
-                    "NotAccepted",
-                    "no vote can be taken with this number or code; check it, or ask the organiser",
-                ));
-            }
-            _ => drop(self.tries.entry(sheet).and_modify(|tries| *tries -= 1)),
+        tries.insert(tried);
+        // Where a code is enough, what comes with it could only serve to question the roll.
+        if each.needs_code && !desk.needs_all(contest).map_err(|e| for_sender(&e))? {
+            each.shown.keep_codes();
         }
-        taken.map_err(|error| for_sender(&error))
+        Ok(doubtful)
     }
 
     /// Answers each message, in order.
@@ -149,18 +156,18 @@ impl<'a> Remote<'a> {
 
         let (mut admitted, mut doubts) = (Vec::new(), Vec::new());
         for (origin, each) in read {
-            let each = each.map_err(|error| for_sender(&error));
-            let doubtful = each.as_ref().is_ok_and(|each| self.is_doubtful(each, origin));
-            let each = if doubtful { each.and_then(|each| self.admit(each)) } else { each };
-            doubts.extend(each.is_ok().then_some(doubtful));
-            admitted.push(each);
+            admitted.push(each.map_err(|error| for_sender(&error)).and_then(|mut each| {
+                doubts.push(self.admit(&mut each, origin)?);
+                Ok(each)
+            }));
         }
         let mut doubts = doubts.into_iter();
-        let explain = |each: &Return, taken: Result<Taken, DeskError>| match doubts.next() {
-            Some(false) => taken.map_err(|error| for_sender(&error)),
-            _ => self.settle(each.sheet.id, taken),
+        let explain = |taken: Result<Taken, DeskError>| {
+            let tell = if doubts.next() == Some(false) { for_sender } else { for_stranger };
+            taken.map_err(|error| tell(&error))
         };
-        let mut taken = returns::take_read(counter, admitted, explain).await.into_iter();
+        let taken = returns::take_read(counter, admitted, Lookups::Apart, explain).await;
+        let mut taken = taken.into_iter();
         let answers = |(_, votes): &Message| match votes {
             Ok(votes) => taken.by_ref().take(votes.len()).collect(),
             Err(error) => vec![Err(unreadable(error))],

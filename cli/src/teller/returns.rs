@@ -12,7 +12,7 @@ use electt_wire::{SheetId, VoterId};
 use futures::stream::{self, StreamExt};
 use zeroize::Zeroizing;
 
-use super::counter::{Counter, IN_FLIGHT, Outcome, Taken};
+use super::counter::{Counter, IN_FLIGHT, LOOKUPS_IN_FLIGHT, Outcome, Taken};
 
 /// What a teller enters for marks that cannot be made out.
 pub const UNCLEAR: &str = "UNCLEAR";
@@ -23,6 +23,7 @@ pub struct Return {
     pub sheet: Scanned,
     /// It is taken only if a voting code identifies its voter.
     pub needs_code: bool,
+    /// As it is printed, however it was typed.
     code: Zeroizing<String>,
     /// `None` where they are unclear.
     marks: Option<Marks>,
@@ -47,7 +48,8 @@ impl Return {
             let sound = marks.as_ref().map_or(Err(DeskError::BadMarks), |marks| sheet.check(marks));
             sound.map_err(|error| sheet.explain(error))?;
         }
-        Ok(Self { shown, sheet, needs_code: false, code: vote.sheet.clone(), marks })
+        let code = counter.desk.code(&vote.sheet)?.0.reveal();
+        Ok(Self { shown, sheet, needs_code: false, code, marks })
     }
 
     fn token(
@@ -73,19 +75,38 @@ impl Return {
     }
 }
 
-/// One result for each return, in order. Of two for one sheet or one voter, the earlier counts.
-async fn take(counter: &Counter, returns: &[&Return]) -> Vec<Result<Taken, DeskError>> {
-    // The same returns make the same lookups, so taking them again costs no quota. Whoever could
-    // make this seed again holds the returns, which say more than the lookups do.
+/// How returns share their lookups. A lookup that is made again costs no quota.
+#[derive(Clone, Copy)]
+pub enum Lookups {
+    /// Few requests, which are the same only for the same returns.
+    Together,
+    /// The same for a return whatever comes with it, which its sender could choose.
+    Apart,
+}
+
+async fn identify(counter: &Counter, returns: &[&Return]) -> Vec<Result<Entitled, DeskError>> {
+    // Whoever could make this seed again holds the returns, which say more than the lookups do.
     let mut seed = counter.desk.link.secret.derive("returns", &[]);
     for each in returns {
         seed = seed.derive("return", each.code.as_bytes());
     }
     let voters: Vec<_> = returns.iter().map(|each| (each.sheet.contest(), &each.shown)).collect();
-    let found = match counter.identify(&voters, &seed).await {
-        Ok(found) => found,
-        Err(error) => return vec![Err(error); returns.len()],
-    };
+    let found = counter.identify(&voters, &seed).await;
+    found.unwrap_or_else(|error| returns.iter().map(|_| Err(error.clone())).collect())
+}
+
+/// One result for each return, in order. Of two for one sheet or one voter, the earlier counts.
+async fn take(
+    counter: &Counter,
+    returns: &[&Return],
+    lookups: Lookups,
+) -> Vec<Result<Taken, DeskError>> {
+    let groups = returns.chunks(match lookups {
+        Lookups::Together => usize::MAX,
+        Lookups::Apart => 1,
+    });
+    let found = stream::iter(groups).map(|group| identify(counter, group));
+    let found = found.buffered(LOOKUPS_IN_FLIGHT).concat().await;
 
     let (mut results, mut first, mut later) = (Vec::new(), Vec::new(), Vec::new());
     let (mut sheets, mut voters): (HashSet<SheetId>, HashSet<VoterId>) = Default::default();
@@ -117,12 +138,13 @@ async fn take(counter: &Counter, returns: &[&Return]) -> Vec<Result<Taken, DeskE
 pub async fn take_read<E>(
     counter: &Counter,
     read: Vec<Result<Return, E>>,
-    mut explain: impl FnMut(&Return, Result<Taken, DeskError>) -> Result<Taken, E>,
+    lookups: Lookups,
+    mut explain: impl FnMut(Result<Taken, DeskError>) -> Result<Taken, E>,
 ) -> Vec<Result<Taken, E>> {
-    let taken = take(counter, &read.iter().flatten().collect::<Vec<&Return>>()).await;
+    let taken = take(counter, &read.iter().flatten().collect::<Vec<&Return>>(), lookups).await;
     let mut taken = taken.into_iter();
     let result = |read: Result<Return, E>| match read {
-        Ok(each) => taken.next().map(|taken| explain(&each, taken)),
+        Ok(_) => taken.next().map(&mut explain),
         Err(error) => Some(Err(error)),
     };
     read.into_iter().filter_map(result).collect()
@@ -134,5 +156,5 @@ pub async fn take_one(
     again: Option<&str>,
 ) -> Result<Taken, DeskError> {
     let only = Return::read(counter, vote, again, false).await?;
-    take(counter, &[&only]).await.swap_remove(0)
+    take(counter, &[&only], Lookups::Together).await.swap_remove(0)
 }

@@ -5,9 +5,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use electt_crypto::{PublicKey, Seed};
-use electt_wire::body::{ProviderKind, Source};
+use electt_wire::body::{Provider, ProviderKind, Source};
 use electt_wire::charter::IdentityKey;
-use electt_wire::{ConstituencyId, Reason, encode};
+use electt_wire::{ConstituencyId, ProviderId, Reason, encode};
 use zeroize::Zeroizing;
 
 use super::{Desk, DeskError, Shown};
@@ -134,6 +134,28 @@ impl Desk {
         Ok(Search { candidates, pending })
     }
 
+    /// Whether a voter must show something for each provider, and not just for one.
+    pub fn needs_all(&self, contest: ConstituencyId) -> Result<bool, DeskError> {
+        Ok(self.ballot_box(contest)?.rules.providers.iter().any(|used| used.mandatory))
+    }
+
+    fn providers(&self, id: ConstituencyId) -> Result<Vec<(ProviderId, &Provider)>, DeskError> {
+        let (uses, all_needed) = (&self.ballot_box(id)?.rules.providers, self.needs_all(id)?);
+        let uses = uses.iter().filter(|used| used.mandatory || !all_needed);
+        Ok(uses.filter_map(|used| Some((used.provider, self.provider(used.provider)?))).collect())
+    }
+
+    /// The parts that this contest does not take for voting codes. Only these are looked up.
+    pub fn guessable<'s>(
+        &self,
+        contest: ConstituencyId,
+        shown: &'s Shown,
+    ) -> Result<Vec<&'s str>, DeskError> {
+        let providers = self.providers(contest)?;
+        let takes_codes = providers.iter().any(|(_, p)| !p.kind.uses_identity_key());
+        Ok(if takes_codes { shown.guessable().collect() } else { shown.parts().collect() })
+    }
+
     /// Gives `candidate` the keys that follow from codes, and returns what is to be looked up.
     fn sources(
         &self,
@@ -141,13 +163,8 @@ impl Desk {
         shown: &Shown,
     ) -> Result<Vec<(Source, Zeroizing<String>)>, DeskError> {
         let (contest, here) = (candidate.contest, self.teller.station);
-        let uses = &self.ballot_box(contest)?.rules.providers;
-        let all_needed = uses.iter().any(|used| used.mandatory);
-        let providers = uses.iter().filter(|used| used.mandatory || !all_needed);
-        let providers = providers.filter_map(|p| Some((p.provider, self.provider(p.provider)?)));
-        let takes_codes = providers.clone().any(|(_, p)| !p.kind.uses_identity_key());
-        let guessable: Vec<&str> =
-            if takes_codes { shown.guessable().collect() } else { shown.parts().collect() };
+        let (providers, guessable) = (self.providers(contest)?, self.guessable(contest, shown)?);
+        let all_needed = self.needs_all(contest)?;
 
         let (mut wanted, mut slip) = (Vec::new(), None);
         for (id, provider) in providers {

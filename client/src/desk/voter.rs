@@ -52,11 +52,18 @@ impl Shown {
     /// The parts that are not voting codes, and so could be guessed. One in 32 texts of a code's
     /// length passes its check, so a code must also be grouped as codes are.
     pub fn guessable(&self) -> impl Iterator<Item = &str> {
-        self.parts().filter(|part| {
-            let groups = part.split(|c: char| !c.is_alphanumeric());
-            part.parse::<Code>().is_err() || groups.map(str::len).any(|length| length % 7 != 0)
-        })
+        self.parts().filter(|part| !is_code(part))
     }
+
+    /// Leaves out the parts that could be guessed.
+    pub fn keep_codes(&mut self) {
+        self.0.retain(|part| is_code(part));
+    }
+}
+
+fn is_code(part: &str) -> bool {
+    let mut groups = part.split(|c: char| !c.is_alphanumeric());
+    part.parse::<Code>().is_ok() && groups.all(|group| group.len().is_multiple_of(7))
 }
 
 /// A voter who is on the roll of one contest here.

@@ -1,11 +1,12 @@
 //! Whom the election is waiting for, to do what, and until when.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use electt_election::state::{CeremonyStep, Fate, Group, Phase, Status};
 use electt_election::{State, StoreError};
 use electt_wire::body::{GroupId, Role};
-use electt_wire::{ConstituencyId, EntityId, Time};
+use electt_wire::{ConstituencyId, EntityId, StationId, Time};
 use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -129,12 +130,24 @@ impl Finder<'_> {
         Ok(())
     }
 
+    /// The unclosed stations that some contest has neither waived nor excluded.
+    fn stations_needed(&self) -> Result<BTreeSet<StationId>, StoreError> {
+        let mut needed = BTreeSet::new();
+        for &contest in &self.status.uncounted {
+            let dismissed = self.state.standing(contest)?.unwrap_or_default().dismissed;
+            let rules = self.state.rules(contest)?;
+            let stations = rules.iter().flat_map(|rules| rules.stations.iter().copied());
+            needed.extend(stations.filter(|station| !dismissed.contains_key(station)));
+        }
+        Ok(&needed & &self.status.unclosed)
+    }
+
     fn closing(&mut self) -> Result<(), StoreError> {
         let Some(deadlines) = self.status.deadlines else { return Ok(()) };
         let due =
             if self.status.phase == Phase::Flush { deadlines.flush } else { deadlines.disputes };
         let mut unerased: Vec<Group> = self.state.group(GroupId::Identity)?.into_iter().collect();
-        for id in self.status.unclosed.clone() {
+        for id in self.stations_needed()? {
             let instances = self.state.station(id)?.map(|station| station.instances);
             for instance in instances.iter().flatten().filter(|instance| !instance.has_flushed()) {
                 self.add(instance.entity, Task::Flush, Some(due))?;

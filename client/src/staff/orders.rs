@@ -10,7 +10,7 @@ use electt_wire::limits::MAX_BODY_BYTES;
 use electt_wire::{ConstituencyId, Digest, EntityId, Fingerprint, LogId, StationId, Time, encode};
 use serde::{Deserialize, Serialize};
 
-use super::{StaffLink, TellerLink, TellerStatus};
+use super::{StaffLink, TellerLink, TellerStatus, is_fresh};
 #[cfg(feature = "schema")]
 use crate::api::schema;
 use crate::node::bad_answer;
@@ -20,8 +20,6 @@ use crate::{ClientError, Node, Transport};
 pub const MAX_ORDER_BYTES: usize = MAX_BODY_BYTES;
 /// Sheets in one order.
 const MAX_ORDER_SHEETS: usize = 128;
-/// How far a request's time may be from the station's clock, in milliseconds.
-const FRESH_MS: u64 = 2 * 60_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub enum Order {
@@ -37,7 +35,8 @@ pub enum Order {
     Sheets(List<Sheet, MAX_ORDER_SHEETS>),
     /// Final.
     Close,
-    /// Begins a bundle. Answered with [`StaffAnswer::Bundle`].
+    /// Begins a bundle. Answered with [`StaffAnswer::Bundle`]. The same request again adds no
+    /// votes to it.
     Bundle,
     /// One of the batches that a bundle's head lists. Answered with [`StaffAnswer::Batch`].
     Batch(u32),
@@ -62,7 +61,7 @@ impl StaffRequest {
     }
 
     pub fn is_fresh(&self, now: Time) -> bool {
-        self.time.0.abs_diff(now.0) <= FRESH_MS
+        is_fresh(self.time, now)
     }
 }
 

@@ -1,15 +1,18 @@
 //! What a teller asks of its station: what the log says, and what the station holds besides.
 //!
 //! Casting keys and identity strings are public. Were these questions open to all, anyone could
-//! ask them again and again, and so put a time on each vote.
+//! ask them again and again, and so put a time on each vote. For the same reason a question names
+//! the time, so that one that is overheard is soon of no use.
 
 use bincode::{Decode, Encode};
 use electt_crypto::{Hash, Hasher, PublicKey, Signature};
 use electt_wire::body::{SheetContent, Token};
-use electt_wire::{ConstituencyId, EntityId, Fingerprint, SheetId, StationId, VoterId, encode};
+use electt_wire::{
+    ConstituencyId, EntityId, Fingerprint, SheetId, StationId, Time, VoterId, encode,
+};
 use serde::{Deserialize, Serialize};
 
-use super::TellerLink;
+use super::{TellerLink, is_fresh};
 use crate::api::Encoded;
 #[cfg(feature = "schema")]
 use crate::api::schema;
@@ -27,17 +30,23 @@ pub enum Question {
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub struct DeskRequest {
     pub question: Question,
+    /// By the station's clock.
+    pub time: Time,
     pub teller: PublicKey,
     pub signature: Signature,
 }
 
-fn digest(fingerprint: Fingerprint, question: &Question) -> Hash {
-    Hasher::new("desk-question").hash(&fingerprint.0).bytes(&encode(question)).finish()
+fn digest(fingerprint: Fingerprint, time: Time, question: &Question) -> Hash {
+    Hasher::new("desk-question").hash(&fingerprint.0).u64(time.0).bytes(&encode(question)).finish()
 }
 
 impl DeskRequest {
     pub fn is_signed(&self, fingerprint: Fingerprint) -> bool {
-        self.teller.verifies(&digest(fingerprint, &self.question), &self.signature)
+        self.teller.verifies(&digest(fingerprint, self.time, &self.question), &self.signature)
+    }
+
+    pub fn is_fresh(&self, now: Time) -> bool {
+        is_fresh(self.time, now)
     }
 }
 
@@ -108,10 +117,11 @@ pub struct Elector {
 }
 
 impl TellerLink {
-    pub fn sign(&self, question: Question) -> DeskRequest {
+    /// `clock` is the station's, from its `/v1/status`.
+    pub fn sign(&self, question: Question, clock: Time) -> DeskRequest {
         let key = self.key();
-        let signature = key.sign(&digest(self.fingerprint, &question));
-        DeskRequest { question, teller: key.public(), signature }
+        let signature = key.sign(&digest(self.fingerprint, clock, &question));
+        DeskRequest { question, time: clock, teller: key.public(), signature }
     }
 }
 
@@ -126,8 +136,10 @@ impl<T: Transport> Node<T> {
         &self,
         link: &TellerLink,
         caster: PublicKey,
+        clock: Time,
     ) -> Result<Vec<Paper>, ClientError> {
-        match self.json("/v1/desk", Some(encode(&link.sign(Question::Papers(caster))))).await? {
+        let request = link.sign(Question::Papers(caster), clock);
+        match self.json("/v1/desk", Some(encode(&request))).await? {
             DeskAnswer::Papers(papers) => Ok(papers),
             DeskAnswer::Elector(_) => Err(bad_answer("it is not a list of sheets")),
         }
@@ -139,8 +151,9 @@ impl<T: Transport> Node<T> {
         link: &TellerLink,
         constituency: ConstituencyId,
         identity: PublicKey,
+        clock: Time,
     ) -> Result<Elector, ClientError> {
-        let request = link.sign(Question::Elector(constituency, identity));
+        let request = link.sign(Question::Elector(constituency, identity), clock);
         match self.json("/v1/desk", Some(encode(&request))).await? {
             DeskAnswer::Elector(elector) => Ok(elector),
             DeskAnswer::Papers(_) => Err(bad_answer("it is not about a voter")),

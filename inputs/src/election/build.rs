@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 
 use electt_crypto::{List, TooLong};
+pub use electt_election::OPERATOR_FIELD;
 use electt_wire::body::{self, Name, Profile, Prose, Role};
 use electt_wire::{EntityId, ProviderId, StationId};
 
@@ -14,8 +15,6 @@ use super::model::{Contest, ElectionFile, Extra, Handle, Provider, ProviderKind,
 pub const KEY_FIELD: &str = "key";
 /// The extra field of a profile that holds its description, if it has one.
 pub const DESCRIPTION_FIELD: &str = "description";
-/// The extra field of a server's profile that names its operator, if the file does.
-pub const OPERATOR_FIELD: &str = "operator";
 
 /// The IDs that the log has given so far.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use mail_parser::{Message, MessageParser, MessagePart, MimeHeaders, PartType};
+use mail_parser::{Message, MessagePart, MimeHeaders, PartType};
 use zeroize::Zeroizing;
 
+use super::mime::Outline;
 use super::quotes;
 
 /// Any of these shows that a program sent the mail.
@@ -41,21 +42,25 @@ impl Incoming {
     /// What is not a mail at all has no sender and no text.
     pub fn parse(bytes: &[u8]) -> Self {
         let id = blake3::hash(bytes).to_hex().to_string();
-        let message = MessageParser::default().parse(bytes).filter(|m| !m.parts.is_empty());
-        let Some(message) = message else {
+        let Some(outline) = Outline::parse(bytes) else {
             return Self { id, from: None, versions: Default::default() };
         };
-        let from = sender(&message).filter(|from| !is_automatic(&message, from));
-        Self { id, from, versions: [own(message.text_bodies()), own(message.html_bodies())] }
+        let message: &Message = &outline.0;
+        let from = sender(message).filter(|from| !is_automatic(message, from));
+        let versions = [own(&outline, message.text_bodies()), own(&outline, message.html_bodies())];
+        Self { id, from, versions }
     }
 }
 
-fn own<'a>(parts: impl Iterator<Item = &'a MessagePart<'a>>) -> Zeroizing<String> {
+fn own<'a>(
+    outline: &Outline,
+    parts: impl Iterator<Item = &'a MessagePart<'a>>,
+) -> Zeroizing<String> {
     let mut whole = Zeroizing::new(String::new());
     for part in parts {
-        match &part.body {
-            PartType::Text(text) => whole.push_str(text),
-            PartType::Html(html) => whole.push_str(&quotes::flatten(html)),
+        match outline.text(part) {
+            Some(PartType::Text(text)) => whole.push_str(&text),
+            Some(PartType::Html(html)) => whole.push_str(&quotes::flatten(&html)),
             _ => {}
         }
         whole.push('\n');

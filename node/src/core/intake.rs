@@ -116,7 +116,7 @@ fn check(view: &dyn View, items: Vec<Unchecked>) -> Result<Vec<Checked>, StoreEr
 
 fn may_be_early(refusal: &Refusal) -> bool {
     use Reason::*;
-    let Refusal::Rule(reason) = refusal else { return false };
+    let Refusal::Rule(reason) = refusal else { return matches!(refusal, Refusal::TooSoon(_)) };
     matches!(
         reason,
         UnknownSigner
@@ -262,6 +262,7 @@ fn explain(refusal: Refusal) -> Result<(), ApiError> {
         Refusal::OverQuota | Refusal::OverAllowance(_) => {
             Err(ApiError::new("OverQuota", refusal, false))
         }
+        Refusal::TooSoon(_) => Err(ApiError::new(Reason::TooEarly.name(), refusal, true)),
         Refusal::NoLog => Err(ApiError::new("Busy", refusal, true)),
     }
 }

@@ -96,7 +96,6 @@ pub(super) struct StoredBatch {
 pub(super) struct HeldBatch {
     /// The length and the hash of its message.
     pub listing: (u32, Hash),
-    pub only_votes: bool,
     pub only_sheets: bool,
     entries: Vec<Hash>,
 }
@@ -241,11 +240,10 @@ impl Inbox {
         for hash in &entries {
             self.loose.remove(hash);
         }
-        let kinds = || entries.iter().filter_map(|hash| Some(self.held(hash)?.kind));
+        let mut kinds = entries.iter().filter_map(|hash| Some(self.held(hash)?.kind));
         let batch = HeldBatch {
             listing: (message.encoded_len() as u32, hash_bytes(&message)),
-            only_votes: kinds().all(|kind| matches!(kind, Kind::Vote(..))),
-            only_sheets: kinds().all(|kind| matches!(kind, Kind::Sheet(_))),
+            only_sheets: kinds.all(|kind| matches!(kind, Kind::Sheet(_))),
             entries,
         };
         self.batches.insert(number, batch);

@@ -92,7 +92,7 @@ pub(super) fn teller_of(submission: &Submission) -> Option<(EntityId, Signature)
     }
 }
 
-fn teller_signed(
+pub(super) fn teller_signed(
     state: &State,
     fingerprint: Fingerprint,
     submission: &Submission,

@@ -29,6 +29,8 @@ mod ledger;
 mod sending;
 mod staff;
 
+use std::collections::VecDeque;
+
 use electt_client::api::{ApiError, Submission};
 use electt_crypto::{PublicKey, SigningKey};
 use electt_election::StoreError;
@@ -62,6 +64,11 @@ pub(super) fn not_a_station() -> ApiError {
 
 fn busy() -> ApiError {
     ApiError::new("Busy", "the station holds as much as it can; send this again shortly", true)
+}
+
+fn stale() -> ApiError {
+    let why = "this request was not made just now, by the station's clock; make it again";
+    ApiError::new("Stale", why, false)
 }
 
 /// This instance's station, as the sealed log shows it.
@@ -102,6 +109,8 @@ pub(super) struct Station {
     screening: Vec<Caller>,
     /// Running jobs that check printed sheets.
     lodging: usize,
+    /// The times in the latest requests for a bundle, newest first.
+    bundles: VecDeque<Time>,
     /// When the loose entries leave, however few they are.
     send_at: Option<Time>,
     /// When it closes by its own clock.
@@ -125,6 +134,7 @@ impl Station {
             waiting: Vec::new(),
             screening: Vec::new(),
             lodging: 0,
+            bundles: VecDeque::new(),
             send_at: None,
             close_at: None,
         })
@@ -289,7 +299,7 @@ impl Station {
         }
         self.add_software_teller(host, seen, outbox)?;
         self.keep_time(host, seen, &post)?;
-        self.prune(host, seen)?;
+        self.prune(host, seen, &post)?;
         self.send(host, seen, outbox)?;
         self.send_dismissals(host, seen, outbox)?;
         self.finish(host, seen, &post, outbox)

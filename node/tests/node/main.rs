@@ -4,6 +4,7 @@ mod agreement;
 mod api;
 mod attestation;
 mod batches;
+mod carrying;
 mod conduct;
 mod election;
 mod erasure;

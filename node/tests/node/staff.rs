@@ -23,7 +23,7 @@ pub fn assert_named<T: std::fmt::Debug>(answer: Result<T, ApiError>, name: &str)
 }
 
 impl Sim {
-    fn staff_link(&self, i: usize) -> StaffLink {
+    pub fn staff_link(&self, i: usize) -> StaffLink {
         let kept = self.nodes[i].vault.get(StaffLink::SECRET_NAME).unwrap().unwrap();
         StaffLink::from_secret(String::new(), &kept).unwrap()
     }
@@ -76,7 +76,7 @@ impl Sim {
     fn question(&mut self, open: &Open, i: usize, by: usize, question: Question) -> DeskReply {
         let link =
             TellerLink { node: String::new(), fingerprint: open.fingerprint, secret: seed(by) };
-        let reply = self.call(i, Call::Desk(link.sign(question)))?;
+        let reply = self.call(i, Call::Desk(link.sign(question, self.clock(i))))?;
         let Reply::Desk(answer) = reply else { panic!("{reply:?}") };
         Ok(answer)
     }
@@ -167,6 +167,20 @@ fn only_its_own_staff_give_an_instance_orders_and_not_with_an_old_request() {
     sim.restart(1);
     assert_eq!(sim.staff_link(1).reveal(), link.reveal());
     assert_eq!([1, 2].map(|i| sim.station(i).stage), [Stage::Open; 2]);
+}
+
+#[test]
+fn an_overheard_question_is_soon_of_no_use() {
+    let (mut sim, caster) = (Sim::new(5, 2), key(1).public());
+    let open = sim.open_as(&Plan { rules: on_paper, ..Plan::small() });
+    sim.hire(1, ANN);
+    let link = TellerLink { node: String::new(), fingerprint: open.fingerprint, secret: seed(ANN) };
+    let mut overheard = link.sign(Question::Papers(caster), sim.clock(1));
+    sim.call(1, Call::Desk(overheard.clone())).unwrap();
+    sim.pass(121_000);
+    assert_named(sim.call(1, Call::Desk(overheard.clone())), "Stale");
+    overheard.time = sim.clock(1);
+    assert_refused(sim.call(1, Call::Desk(overheard)), Reason::BadTellerSignature);
 }
 
 #[test]

@@ -118,8 +118,13 @@ fn a_teller_takes_back_its_own_vote_in_the_same_batch_or_a_later_one() {
         sim.submit(1, paper).unwrap();
     }
     assert_refused(sim.submit(1, &open.revocation(&sim, BOB, papers[0].0)), Reason::NotRevocable);
-    for revocation in &revocations {
+    for ((sheet, _), revocation) in papers.iter().zip(&revocations) {
         assert_eq!(sim.submit(1, revocation), Ok(None));
+        // Nobody else learns of it by asking for the same.
+        let (teller, signature) = (sim.entity(ANN), key(BOB).sign(&sheet.0));
+        let forged = Submission::Revocation { sheet: *sheet, teller, signature };
+        assert_refused(sim.submit(1, &forged), Reason::BadTellerSignature);
+        assert_refused(sim.submit(1, &open.revocation(&sim, BOB, *sheet)), Reason::NotRevocable);
         sim.until(|sim| sim.core(1).held_votes() == 0);
         assert_eq!(sim.submit(1, revocation), Ok(None));
     }

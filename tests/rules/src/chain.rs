@@ -3,7 +3,8 @@
 use electt_crypto::List;
 use electt_election::state::Tip;
 use electt_election::{
-    ChainError, MemoryStore, Report, StoreMut, Verifier, VerifyError, check_proposal, execute,
+    ChainError, Invalid, MemoryStore, Report, StoreMut, Verifier, VerifyError, check_proposal,
+    execute,
 };
 use electt_wire::limits::OUTAGE_MS;
 use electt_wire::{
@@ -49,7 +50,8 @@ impl World {
         Ok(CertifiedBlock { block, certificate: Certificate { round: 0, signatures } })
     }
 
-    /// Commits messages in one block, and returns their outcomes.
+    /// Commits messages in one block, and returns their outcomes. If one comes too soon for a block,
+    /// the error is the [`electt_election::TooSoon`].
     pub fn commit(&mut self, messages: Vec<Message>, time: Time) -> Res<Vec<Outcome>> {
         if self.tip().header.last {
             return Err("the log has ended".into());
@@ -59,7 +61,13 @@ impl World {
             _ => None,
         };
         let (idle, neighbours) = (self.propose(Vec::new(), time, false)?, self.tip().neighbours);
-        let outcomes = self.append(self.certify(self.propose(messages, time, false)?)?);
+        let block = self.propose(messages, time, false)?;
+        if let Err(ChainError::Invalid(Invalid::TooSoon { why, .. })) =
+            check_proposal(&self.store, &block)
+        {
+            return Err(why.into());
+        }
+        let outcomes = self.append(self.certify(block)?);
         if let Some((signer, before)) = lone
             && let Some(reason) = outcomes[0].ignored
         {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use electt_crypto::{Hash, Hasher, PublicKey, Seed, SigningKey};
 use electt_election::layout::Form;
 use electt_election::state::{Phase, Status};
-use electt_election::{MemoryStore, State, admit};
+use electt_election::{MemoryStore, State, TooSoon, admit};
 use electt_wire::body::{Body, Profile};
 use electt_wire::{CertifiedBlock, EntityId, Fingerprint, LogId, Message, Outcome, Time};
 
@@ -215,7 +215,13 @@ impl World {
             }
             return Ok(Vec::new());
         }
-        let outcomes = self.commit(vec![message], self.now().plus(1))?;
+        let outcomes = match self.commit(vec![message], self.now().plus(1)) {
+            Err(why) if why.is::<TooSoon>() && !self.voice.honest => {
+                self.answer(format!("no block may hold it: {why}"));
+                return Ok(Vec::new());
+            }
+            outcomes => outcomes?,
+        };
         let names = std::iter::once(String::new()).chain(items.iter().map(|i| format!("{i} ")));
         let ignored = names.zip(&outcomes).filter_map(|(name, outcome)| {
             Some(format!("{name}ignored ({})", outcome.ignored?.name()))

@@ -195,13 +195,13 @@ fn by_mail(post: &Post, world: &World) {
     refuses(&mut teller.command(&run), "another run is using");
 }
 
-struct Gateway {
+pub struct Gateway {
     address: String,
     _process: Running,
 }
 
 impl Gateway {
-    fn start(teller: &Teller, trust: &[&str]) -> Self {
+    pub fn start(teller: &Teller, trust: &[&str]) -> Self {
         let mut command = teller.command(&["sms", "--listen", "127.0.0.1:0", "--json"]);
         command.args(trust).env("ELECTT_SMS_SECRET", SECRET).stderr(Stdio::null());
         let (mut process, mut first) =
@@ -220,7 +220,7 @@ impl Gateway {
     }
 
     /// What became of the text's one vote.
-    fn text(&self, from: &str, text: &str) -> String {
+    pub fn text(&self, from: &str, text: &str) -> String {
         let headers =
             format!("Authorization: Bearer {SECRET}\r\nContent-Type: application/json\r\n");
         let (_, body) = self.post("", &headers, &json!({ "from": from, "text": text }).to_string());
@@ -229,6 +229,33 @@ impl Gateway {
         let vote = &answer["votes"][0];
         vote.get("error").unwrap_or(&vote["outcome"]).as_str().unwrap().to_owned()
     }
+}
+
+/// `V2` has voted by post with a code, and `V20` by SMS with a document.
+fn repeats_cost_no_lookups(post: &Post, gateway: &Gateway) {
+    let lookups = || post.town.sites["main"].status()["lookups"].clone();
+    let (before, own) = (lookups(), vote("V20", &post.mayor[20], ADA));
+    assert_eq!(gateway.text("+447700900020", &own.to_lowercase()), "repeated");
+    // Nor does the answer show which of the others is on the roll.
+    let beside = |other: u8| {
+        let voter = format!("{} + V{other} + X{other}", post.code_of(2));
+        gateway.text("+447700900999", &vote(&voter, &post.mayor[2], BEN))
+    };
+    assert_eq!([3, 4, 97, 98, 99, 3].map(beside), ["repeated"; 6]);
+    assert_eq!(beside(5), "TooManyTries");
+    assert_eq!(lookups(), before);
+}
+
+#[test]
+fn where_no_codes_are_taken_what_looks_like_one_is_a_document() {
+    let _turn = share_the_cores();
+    let like_a_code = "0000000-0000000-0000000";
+    let town = Hamlet::open(&election_file(&[], MAYOR), &format!("id\nV1\n{like_a_code}\n"));
+    let (teller, main) = (Teller::new(&town, "main", "Post"), &town.sites["main"]);
+    let text = vote(like_a_code, &main.print("Mayor", 0..1)[0], ADA);
+    let before = main.status()["lookups"].clone();
+    assert_eq!(Gateway::start(&teller, &[]).text("+447700900999", &text), "UnknownSender");
+    assert_eq!(main.status()["lookups"], before);
 }
 
 /// Two votes for Ada and one for Ben.
@@ -250,6 +277,7 @@ fn by_sms(post: &Post) {
     let [first, again] = [(); 2].map(|()| gateway.post(&key, "", &form));
     assert!(first == again && first.1.starts_with("Your vote is received"), "{first:?}");
     echoes_nothing(post, &first.1);
+    repeats_cost_no_lookups(post, &gateway);
 
     let (stranger, made_up) = ("+447700900999", "0000000-0000000-0000000");
     let beside_a_code = vote(&format!("V21 + {made_up}"), &mayor[21], BEN);

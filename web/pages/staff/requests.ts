@@ -21,6 +21,11 @@ export async function insist<T>(path: string, ask?: Ask): Promise<T> {
   }
 }
 
+/** The time to sign into a request. This device's own clock may be wrong. */
+export async function stationClock(): Promise<bigint> {
+  return BigInt((await insist<{ clock: number }>('/v1/status')).clock);
+}
+
 /** Calls `look` again and again, while the page can be seen. It must not throw. */
 export function usePolling(look: () => Promise<void>, pauseMs: number): void {
   useEffect(() => {

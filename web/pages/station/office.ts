@@ -2,7 +2,7 @@
 
 import { WAIT_MS } from '../kit/api';
 import { Problem } from '../kit/problem';
-import { insist } from '../staff/requests';
+import { insist, stationClock } from '../staff/requests';
 import type { Election, Module } from '../staff/desk';
 
 export interface Teller {
@@ -55,8 +55,7 @@ export class Office {
   }
 
   private async order<T>(sign: Sign): Promise<T> {
-    const { clock } = await insist<{ clock: number }>('/v1/status');
-    return insist('/v1/staff', { body: sign(BigInt(clock)) });
+    return insist('/v1/staff', { body: sign(await stationClock()) });
   }
 
   private async statusAfter(sign: Sign): Promise<Status> {

@@ -1,7 +1,7 @@
 // The desk's steps, with the requests to the station that go between them.
 
 import { Problem } from '../kit/problem';
-import { insist } from '../staff/requests';
+import { insist, stationClock } from '../staff/requests';
 import type { Election, Module } from '../staff/desk';
 import { parsed, type Contest } from '../voter/types';
 
@@ -77,7 +77,8 @@ export class Counter {
     await Promise.all(lookups.map((lookup, at) => this.lookUp(lookup, at)));
     const ask = (questions: number[][]): Promise<unknown[]> =>
       Promise.all(questions.map((question) => this.elector(question)));
-    const electors = await Promise.all(parsed<number[][][]>(this.desk.questions()).map(ask));
+    const questions = parsed<number[][][]>(this.desk.questions(await stationClock()));
+    const electors = await Promise.all(questions.map(ask));
     const found = parsed<Raw<Standing>[]>(this.desk.entitle(typed, JSON.stringify(electors)));
     return Promise.all(found.map((standing) => this.withContest(standing)));
   }
@@ -109,7 +110,8 @@ export class Counter {
   }
 
   async scan(typed: string): Promise<Sheet> {
-    const { papers } = await this.post<{ papers: unknown }>('/v1/desk', this.desk.seek(typed));
+    const question = this.desk.seek(typed, await stationClock());
+    const { papers } = await this.post<{ papers: unknown }>('/v1/desk', question);
     return this.withContest(parsed<Raw<Sheet>>(this.desk.scan(typed, JSON.stringify(papers))));
   }
 

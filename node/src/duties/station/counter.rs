@@ -13,7 +13,7 @@ use super::Post;
 use super::ledger::{Fate, Ledger, Notes};
 use crate::duties::Seen;
 use crate::duties::inbox::{Entry, Inbox, Kind};
-use crate::duties::intake::teller_of;
+use crate::duties::intake::{teller_of, teller_signed};
 use crate::index;
 
 type Verdict<T = ()> = Result<Result<T, ApiError>, StoreError>;
@@ -90,7 +90,12 @@ impl Counter<'_> {
                 Ledger::token(view, sheet)?.is_some_and(|kept| kept == **token)
                     && self.ledger.issue(sheet).is_some_and(|issue| issue.fate == Fate::Standing)
             }
-            Submission::Revocation { sheet, .. } => self.state_of(*sheet)? == PaperState::Revoked,
+            // Sheet IDs are public, so only the teller who revoked it may learn this.
+            Submission::Revocation { sheet, teller, .. } => {
+                self.state_of(*sheet)? == PaperState::Revoked
+                    && self.may_revoke(*sheet, *teller)?.is_ok()
+                    && teller_signed(state, self.post.fingerprint, submission)?.is_ok()
+            }
         })
     }
 

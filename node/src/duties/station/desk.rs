@@ -11,7 +11,7 @@ use electt_wire::body::{Role, SheetContent};
 use electt_wire::{ConstituencyId, EntityId};
 
 use super::ledger::Ledger;
-use super::{Counter, Post, Station};
+use super::{Counter, Post, Station, stale};
 use crate::duties::inbox::Inbox;
 use crate::duties::{Host, Seen};
 
@@ -57,6 +57,9 @@ impl Station {
         refuse_unless!(teller.is_ok(), UnknownTeller);
         refuse_unless!(request.is_signed(post.fingerprint), BadTellerSignature);
         refuse_unless!(teller.is_ok_and(|teller| !teller.revoked), RevokedSigner);
+        if !request.is_fresh(host.now) {
+            return Ok(Err(stale()));
+        }
         let counter = self.counter(seen, &post);
         Ok(match request.question {
             Question::Papers(caster) => Ok(DeskAnswer::Papers(papers(&counter, caster)?)),

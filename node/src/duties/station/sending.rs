@@ -1,7 +1,8 @@
 //! The two ways from a station instance to the log: the network, and a bundle that is carried.
 //!
 //! Both take the very same messages, and the log takes a message once. So it does not matter which
-//! way comes first, or how often.
+//! way comes first, or how often. Nor can either change their order: the log takes a batch only
+//! after the one before it.
 
 use electt_client::api::ApiError;
 use electt_client::staff::{Head, MAX_BUNDLE_BATCHES, StaffAnswer};
@@ -9,15 +10,15 @@ use electt_crypto::{List, TooLong};
 use electt_election::StoreError;
 use electt_election::state::Phase;
 use electt_wire::body::{Body, Target};
-use electt_wire::{EntityId, Message, encode};
+use electt_wire::{EntityId, Message, Time, encode};
 
 use super::{Post, Station};
 use crate::duties::inbox::{Inbox, lost};
 use crate::duties::outbox::{self, Outbox, Task};
 use crate::duties::{Host, Seen, cut};
 
-/// Batches that are posted and not yet in a block. The rest of the votes wait on disk.
-const MAX_BATCHES_IN_FLIGHT: usize = 4;
+/// Requests for a bundle that are remembered: far more than staff make while one is fresh.
+const MAX_BUNDLES_KNOWN: usize = 256;
 
 fn dismissal(entity: EntityId) -> Body {
     Body::Revoke(Target::Key { entity, subtree: false })
@@ -29,22 +30,31 @@ fn message_of(host: &Host, number: u32) -> Result<Message, StoreError> {
 
 impl Station {
     /// Forgets the batches that the log has, whichever way they got there.
-    pub(super) fn prune(&mut self, host: &mut Host, seen: &Seen) -> Result<(), StoreError> {
-        let mut changes = Vec::new();
+    pub(super) fn prune(
+        &mut self,
+        host: &mut Host,
+        seen: &Seen,
+        post: &Post,
+    ) -> Result<(), StoreError> {
+        // A home restored from an old copy may have given a number to a second batch. That one is
+        // then made again, and so is each later one, whose entries may rest on it.
+        let (mut changes, mut displaced) = (Vec::new(), false);
         for number in self.inbox.batches.keys().copied().collect::<Vec<u32>>() {
-            if seen.state.has_batch(seen.id, number)? {
+            if !displaced {
+                if number >= post.own.received {
+                    break;
+                }
                 let placed =
                     seen.state.placement(message_of(host, number)?.digest(seen.tip.log))?;
-                let recorded = placed.is_some_and(|placed| placed.ignored.is_none());
-                changes.extend(self.inbox.remove_batch(number, recorded));
+                displaced = placed.is_none_or(|placed| placed.ignored.is_some());
             }
+            changes.extend(self.inbox.remove_batch(number, !displaced));
         }
         if !changes.is_empty() {
             host.disk.commit(&changes)?;
         }
-        // A home restored from an old copy does not know of all its own batches.
-        while seen.state.has_batch(seen.id, self.inbox.next_batch)? {
-            self.inbox.next_batch += 1;
+        if self.inbox.batches.is_empty() {
+            self.inbox.next_batch = post.own.received;
         }
         Ok(())
     }
@@ -70,24 +80,23 @@ impl Station {
         // With nobody to send them to, small batches would only show who came first.
         let overdue =
             self.notes.closed || (due.is_some_and(|due| now >= due) && host.is_linked(seen));
-        while self.inbox.batches.len() < MAX_BATCHES_IN_FLIGHT
+        // A block takes one batch of an instance, so the next is left to grow meanwhile.
+        if self.inbox.batches.is_empty()
             && (overdue || self.inbox.loose.len() >= self.config.batch_size)
-            && self.cut(host, seen)?
-        {}
+        {
+            self.cut(host, seen)?;
+        }
         if !self.inbox.loose.is_empty() {
             let half: u64 = self.config.batch_delay_ms / 2;
             let delay: u64 = 1 + half + host.rng.next_u64() % (half + 1);
             self.send_at = due.filter(|due| *due > now).or(Some(now.plus(delay)));
         }
-        // Batches may reach the log in any order, which only plain votes can bear.
-        let batches = &self.inbox.batches;
-        let plain = batches.values().take(MAX_BATCHES_IN_FLIGHT).take_while(|b| b.only_votes);
-        for (&number, batch) in batches.iter().take(plain.count().max(1)) {
-            // The station may have opened by its clock, and the log would ignore these votes.
-            if phase >= Phase::Voting || batch.only_sheets {
-                let read = |host: &mut Host| message_of(host, number).map(Some);
-                outbox.want_signed(host, seen, Task::Batch(number), read)?;
-            }
+        // The station may have opened by its clock, before the log would take votes.
+        if let Some((&number, batch)) = self.inbox.batches.first_key_value()
+            && (phase >= Phase::Voting || batch.only_sheets)
+        {
+            let read = |host: &mut Host| message_of(host, number).map(Some);
+            outbox.want_signed(host, seen, Task::Batch(number), read)?;
         }
         Ok(())
     }
@@ -114,14 +123,22 @@ impl Station {
     }
 
     /// Puts all that it holds into batches, and signs the head of a bundle of them.
+    ///
+    /// A request is known by the time that it names. A repeat makes no batch, or whoever overheard
+    /// one could give each voter a batch of their own.
     pub(super) fn bundle(
         &mut self,
         host: &mut Host,
         seen: &Seen,
         post: &Post,
+        asked: Time,
     ) -> Result<StaffAnswer, StoreError> {
-        self.prune(host, seen)?;
-        while self.inbox.batches.len() < MAX_BUNDLE_BATCHES && self.cut(host, seen)? {}
+        self.prune(host, seen, post)?;
+        if !self.bundles.contains(&asked) {
+            self.bundles.truncate(MAX_BUNDLES_KNOWN - 1);
+            self.bundles.push_front(asked);
+            while self.inbox.batches.len() < MAX_BUNDLE_BATCHES && self.cut(host, seen)? {}
+        }
         let mut notices: Vec<Body> = self.untold(seen)?.into_iter().map(dismissal).collect();
         if self.inbox.loose.is_empty() {
             notices.extend(self.last_words(host, seen, post)?.into_iter().map(|(_, body)| body));

@@ -13,7 +13,7 @@ use electt_wire::body::{Body, GroupId, Name, Profile, Sheet, teller_digest};
 use electt_wire::limits::MAX_TELLERS;
 use electt_wire::{EntityId, Reason};
 
-use super::{Post, Station, busy, sending};
+use super::{Post, Station, busy, sending, stale};
 use crate::duties::inbox::{Entry, MAX_HELD};
 use crate::duties::{Caller, Effect, Finished, Host, Job, Seen, keys, lookups, outbox};
 use crate::host::StateView;
@@ -85,7 +85,7 @@ impl Station {
                     self.close(host, &post)?;
                     Ok(self.status(host, seen, &post)?)
                 }
-                Order::Bundle => Ok(self.bundle(host, seen, &post)?),
+                Order::Bundle => Ok(self.bundle(host, seen, &post, request.time)?),
                 Order::Batch(number) => sending::batch(seen, number)?,
             },
         };
@@ -106,8 +106,7 @@ impl Station {
             return Ok(Err(ApiError::new("NotStaff", why, false)));
         }
         if !request.is_fresh(host.now) {
-            let why = "this request was not made just now, by the station's clock; make it again";
-            return Ok(Err(ApiError::new("Stale", why, false)));
+            return Ok(Err(stale()));
         }
         self.keep_time(host, seen, &post)?;
         Ok(Ok(post))

@@ -3,8 +3,8 @@
 use electt_crypto::{Bytes, Hash, List};
 use electt_election::layout::Form;
 use electt_election::{
-    ChainError, Depth, Follower, Invalid, MemoryStore, Refusal, StoreMut, Verifier, VerifyError,
-    admit, check_proposal, execute,
+    ChainError, Depth, Follower, Invalid, MemoryStore, Refusal, TooSoon, admit, check_proposal,
+    execute,
 };
 use electt_rules::{FORMS, World};
 use electt_wire::body::{Body, Profile};
@@ -61,6 +61,47 @@ fn a_header_must_follow_its_parent() {
         changed(&|b| b.header.messages = Hash::default()),
         BlockError::WrongRoot,
     );
+}
+
+#[test]
+fn a_stations_messages_cannot_be_spent_before_their_time() {
+    let early = world("open start=15");
+    let mut honest = early.clone();
+    let story = "sheet printed alice\nwait start\ncast ana alice sheet=printed\n\
+                 account issued=1 by=north1\nwait end\nfinished by=north1";
+    honest.play(story).unwrap();
+    let later = honest.blocks()[early.blocks().len()..].iter();
+    let parts: Vec<Message> = later.flat_map(|block| block.block.messages.to_vec()).collect();
+    let [sheets, votes, account, notice] = parts.try_into().unwrap();
+    let too_soon = |world: &World, part: &Message, why: TooSoon| {
+        let (digest, body) = part.check(world.log()).unwrap();
+        assert_eq!(admit(world.store(), part, digest, &body), Ok(Err(Refusal::TooSoon(why))));
+        let block = next(world, vec![part.clone()]);
+        assert_invalid(world, block, Invalid::TooSoon { position: 0, why });
+    };
+    let apply = |world: &mut World, part: &Message| {
+        let outcomes = world.commit(vec![part.clone()], world.now().plus(1)).unwrap();
+        assert!(outcomes.iter().all(|outcome| outcome.ignored.is_none()));
+    };
+
+    let mut world = early;
+    for part in [&votes, &account, &notice] {
+        too_soon(&world, part, TooSoon::Opening);
+    }
+    world.play("wait start").unwrap();
+    too_soon(&world, &votes, TooSoon::Batch(0));
+    too_soon(&world, &notice, TooSoon::Closing);
+    // The state before the block decides, so it is no help to share a block with the first batch.
+    let both = next(&world, vec![sheets.clone(), votes.clone()]);
+    assert_invalid(&world, both, Invalid::TooSoon { position: 1, why: TooSoon::Batch(0) });
+
+    // The very same messages then count, even where the closing notice overtakes the rest.
+    world.play("wait end").unwrap();
+    for part in [&notice, &account, &sheets, &votes] {
+        assert!(!world.status().unclosed.is_empty());
+        apply(&mut world, part);
+    }
+    assert!(world.status().unclosed.is_empty());
 }
 
 #[test]
@@ -176,32 +217,6 @@ fn followers_reach_the_same_state_at_both_depths_in_pages_of_any_size() {
             assert_eq!(state.result(&world.status()), world.state().result(&world.status()));
         }
     }
-}
-
-#[test]
-fn a_follower_and_a_verifier_resume_from_the_writes_that_they_gave_out() {
-    let world =
-        world("open\ncast ana bob\ncast ana alice\nprofile X by=mallory\ncast ana bob\nfinish");
-    let (mut followed, mut verified) = (MemoryStore::default(), MemoryStore::default());
-    let fingerprint = Some(world.fingerprint());
-    for block in world.blocks() {
-        let mut follower = Follower::resume(world.log(), Depth::Full, followed.clone()).unwrap();
-        assert_eq!(follower.next_height(), block.block.header.height);
-        let blocks = std::slice::from_ref(block);
-        follower.extend_with(blocks, |done| followed.apply(done.writes.clone()).unwrap()).unwrap();
-        let mut verifier = Verifier::resume(verified.clone(), fingerprint).unwrap();
-        verifier.push_with(block, |done| verified.apply(done.writes.clone()).unwrap()).unwrap();
-    }
-    assert!(followed == *world.store());
-    let report = Verifier::resume(verified.clone(), fingerprint).unwrap().report(false).unwrap();
-    assert_eq!(report, electt_rules::verify(&electt_rules::log_bytes(world.blocks())).unwrap());
-    let reasons: Vec<&str> = report.ignored.iter().map(|ignored| ignored.reason).collect();
-    assert_eq!(reasons, ["AlreadyVoted", "UnknownSigner", "AlreadyVoted"]);
-
-    let other = Follower::resume(LogId::default(), Depth::Full, followed);
-    assert_eq!(other.err(), Some(Invalid::OtherLog.into()));
-    let other = Verifier::resume(verified, Some(Default::default()));
-    assert!(matches!(other.err(), Some(VerifyError::WrongFingerprint { .. })));
 }
 
 /// The log up to an invented vote, then a header that claims that it was applied.

@@ -79,7 +79,7 @@ const STORY: &str = "
     UnknownSigner <- confirm lee by=tom
     WrongRole <- account issued=9 by=i1
     WrongRole <- close_early by=i1
-    TooEarly <- finished by=north1
+    TooEarly <- finished by=i1
     TooEarly <- expose force=yes by=alice
     TooEarly <- shares lot
     TooEarly <- erasure

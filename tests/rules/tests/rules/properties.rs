@@ -103,7 +103,7 @@ impl Mischief {
             None => return,
         };
         let gap = if !honestly && self.dice.one_in(12) { OUTAGE_MS } else { 0 };
-        // This fails only where revocations have left too few neighbours.
+        // This fails only where revocations have left too few neighbours, or a station is early.
         if let Ok(outcomes) = world.commit(vec![message], world.now().plus(1 + gap)) {
             self.seen.extend(outcomes.iter().map(|outcome| (body.name(), outcome.ignored)));
         }

@@ -13,7 +13,7 @@ use electt_client::paper::PaperCodeError;
 use electt_client::staff::{KeyLinkError, Question, TellerLink};
 use electt_wasm_shared::{Answer, Problem, from_json, to_json};
 use electt_wire::body::Token;
-use electt_wire::encode;
+use electt_wire::{Time, encode};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::voter::Booth;
@@ -102,8 +102,8 @@ impl Teller {
 }
 
 impl Teller {
-    /// The body of a `POST /v1/desk`.
-    fn ask(&self, question: Question) -> Vec<u8> {
-        encode(&self.desk.link.sign(question))
+    /// The body of a `POST /v1/desk`. `clock` is the station's.
+    fn ask(&self, question: Question, clock: u64) -> Vec<u8> {
+        encode(&self.desk.link.sign(question, Time(clock)))
     }
 }

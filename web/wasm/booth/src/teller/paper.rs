@@ -14,9 +14,9 @@ use super::{Teller, held, problem};
 #[wasm_bindgen]
 impl Teller {
     /// Asks for the sheet that has this code.
-    pub fn seek(&self, typed: &str) -> Answer<Vec<u8>> {
+    pub fn seek(&self, typed: &str, clock: u64) -> Answer<Vec<u8>> {
         let (_, caster) = self.desk.code(typed).map_err(problem)?;
-        Ok(self.ask(Question::Papers(caster)))
+        Ok(self.ask(Question::Papers(caster), clock))
     }
 
     /// Takes the answer to `seek`. That sheet is then the one in hand.

@@ -40,10 +40,10 @@ impl Teller {
     }
 
     /// For each contest, what to ask the station.
-    pub fn questions(&mut self) -> Answer<String> {
+    pub fn questions(&mut self, clock: u64) -> Answer<String> {
         self.hand.candidates = held(self.hand.search.take())?.finish();
         let questions = self.hand.candidates.iter().map(|candidate| {
-            let ask = |identity| self.ask(Question::Elector(candidate.contest, identity));
+            let ask = |identity| self.ask(Question::Elector(candidate.contest, identity), clock);
             candidate.identities().into_iter().map(ask).collect::<Vec<Vec<u8>>>()
         });
         to_json(&questions.collect::<Vec<_>>())
