@@ -24,6 +24,8 @@ const RUN_EXAMPLES: &str = "\
 Examples:
   Start the server that `electt join` set up; options override its node.toml:
     electt run --home server
+  Witness an election, here from a phone:
+    electt run --witness \"https://vote.example.org#f=FINGERPRINT\" --light
   Serve HTTPS, with a certificate that renews itself:
     electt run --home server --domain vote.example.org
   Begin a log, and let other machines reach it:
@@ -160,9 +162,14 @@ fn one_to(most: usize) -> RangedU64ValueParser<usize> {
 
 #[derive(Debug, Args)]
 pub struct Run {
-    /// The node's folder; made, with a fresh key, if it is absent or empty
-    #[arg(long, value_name = "DIR", env = "ELECTT_HOME")]
-    pub home: PathBuf,
+    /// The node's folder; made, with a fresh key, if it is absent or empty [a witness's default:
+    /// electt-witness]
+    #[arg(long, value_name = "DIR", env = "ELECTT_HOME", required_unless_present = "witness")]
+    pub home: Option<PathBuf>,
+    /// Store, check and serve the election of a voting link, or of URL#f=FINGERPRINT; the link is
+    /// needed only the first time
+    #[arg(long, value_name = "LINK", conflicts_with_all = ["log", "new_log"])]
+    pub witness: Option<Option<String>>,
     /// Join the log with this ID
     #[arg(long, value_name = "ID", conflicts_with = "new_log")]
     pub log: Option<LogId>,

@@ -16,10 +16,12 @@ mod limits;
 mod shell;
 mod token;
 
+pub use electt_p2p::{Profile, Scope};
+
 pub use self::checkup::Checkup;
 pub use self::core::{CoreError, Origin};
 pub use self::disk::DiskStore;
 pub use self::duties::DutyConfig;
 pub use self::http::{Acme, ApiConfig, Server, Tls, TlsError, Validity};
-pub use self::shell::{Config, Node, NodeError, Ready};
+pub use self::shell::{Config, Node, NodeError, Ready, Witness, WitnessError};
 pub use self::token::TokenKey;

@@ -12,6 +12,45 @@ pub enum Kind {
     Quic,
 }
 
+/// From how far away an IP address can be reached, nearest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    Loopback,
+    Link,
+    Private,
+    Public,
+}
+
+impl Scope {
+    pub fn of(ip: IpAddr) -> Self {
+        match ip.to_canonical() {
+            ip if ip.is_loopback() || ip.is_unspecified() => Self::Loopback,
+            IpAddr::V4(ip) if ip.is_link_local() => Self::Link,
+            IpAddr::V6(ip) if ip.is_unicast_link_local() => Self::Link,
+            IpAddr::V4(ip) if ip.is_private() || ip.is_documentation() => Self::Private,
+            IpAddr::V6(ip) if ip.is_unique_local() => Self::Private,
+            IpAddr::V4(ip) => match ip.octets() {
+                // This network, a carrier's NAT, protocol assignments, multicast and reserved.
+                [0, ..] | [100, 64..128, ..] | [192, 0, 0, _] | [224..=255, ..] => Self::Private,
+                _ => Self::Public,
+            },
+            IpAddr::V6(ip) if (0x2000..0x4000).contains(&ip.segments()[0]) => Self::Public,
+            IpAddr::V6(_) => Self::Private,
+        }
+    }
+}
+
+/// `None` for a host name.
+pub fn scope(address: &Multiaddr) -> Option<Scope> {
+    ip(address).map(Scope::of)
+}
+
+/// The relay's own address, if this is `RELAY/p2p/ID/p2p-circuit`.
+pub fn relay(address: &Multiaddr) -> Option<Multiaddr> {
+    let mut rest = address.clone();
+    matches!((rest.pop()?, rest.pop()?), (Protocol::P2pCircuit, Protocol::P2p(_))).then_some(rest)
+}
+
 /// Splits off a final `/p2p/ID`.
 pub fn split(address: &Multiaddr) -> (Multiaddr, Option<PeerId>) {
     let mut rest = address.clone();
@@ -52,17 +91,18 @@ pub fn is_loopback(address: &Multiaddr) -> bool {
 }
 
 pub fn is_dialable(address: &Multiaddr) -> bool {
-    transport(address).is_some_and(|(_, port)| port != 0)
+    transport(relay(address).as_ref().unwrap_or(address)).is_some_and(|(_, port)| port != 0)
         && !ip(address).is_some_and(|ip| ip.is_unspecified() || ip.is_multicast())
 }
 
-/// The addresses worth dialling of those that a peer announces, best first. A distant peer's
-/// loopback address would lead to this machine instead.
-pub fn usable(announced: &[Multiaddr], peer_is_local: bool) -> Vec<Multiaddr> {
+/// The addresses worth dialling of those that a peer announces, best first. One that is
+/// nearer than the peer itself would lead to this machine or its network instead.
+pub fn usable(announced: &[Multiaddr], peer: Scope) -> Vec<Multiaddr> {
     let mut addresses: Vec<_> = announced.iter().map(|address| split(address).0).collect();
-    addresses.retain(|address| is_dialable(address) && (peer_is_local || !is_loopback(address)));
+    addresses.retain(|address| is_dialable(address) && scope(address).is_none_or(|s| s >= peer));
     addresses.sort_by_cached_key(|address| {
-        (transport(address).map(|(kind, _)| kind), !is_loopback(address), address.to_vec())
+        let kind = transport(address).map(|(kind, _)| kind);
+        (kind.is_none(), kind, !is_loopback(address), address.to_vec())
     });
     addresses.dedup();
     addresses.truncate(crate::limits::MAX_PEER_ADDRESSES);

@@ -9,12 +9,16 @@ use libp2p::gossipsub::{self, IdentTopic, MessageId, TopicHash};
 use libp2p::identity::Keypair;
 use libp2p::kad::store::MemoryStore;
 use libp2p::request_response::{self, ProtocolSupport};
+use libp2p::swarm::behaviour::toggle::Toggle;
 use libp2p::swarm::{self, NetworkBehaviour};
-use libp2p::{StreamProtocol, Swarm, identify, kad, ping};
+use libp2p::{PeerId, StreamProtocol, Swarm, dcutr, identify, kad, mdns, ping, relay};
 
+use crate::autonat::AutoNat;
 use crate::codec::Codec;
 use crate::conduct::BAN_POINTS;
-use crate::{Config, NetworkError, Topic, limits, random, transport};
+use crate::guard::Guard;
+use crate::profile::Tuning;
+use crate::{Config, NetworkError, Topic, address, limits, random, transport};
 
 pub type Gossip =
     gossipsub::Behaviour<gossipsub::IdentityTransform, gossipsub::WhitelistSubscriptionFilter>;
@@ -38,6 +42,11 @@ pub struct Behaviour {
     pub urgent: Gossip,
     pub bulk: Gossip,
     pub requests: request_response::Behaviour<Codec>,
+    pub autonat: Toggle<AutoNat>,
+    relay: Toggle<relay::Behaviour>,
+    relayed: Toggle<relay::client::Behaviour>,
+    punch: Toggle<dcutr::Behaviour>,
+    mdns: Toggle<mdns::tokio::Behaviour>,
 }
 
 /// The names of one network's protocols and topics.
@@ -79,14 +88,24 @@ impl Behaviour {
     }
 }
 
-pub fn swarm(config: &Config, names: &Names) -> Result<Swarm<Behaviour>, NetworkError> {
+pub fn swarm(
+    config: &Config,
+    names: &Names,
+    guard: &Guard,
+) -> Result<Swarm<Behaviour>, NetworkError> {
     let key = Keypair::ed25519_from_bytes(config.seed.clone()).map_err(NetworkError::setup)?;
+    let (own, profile) = (key.public().to_peer_id(), config.profile);
+    let tuning = profile.tuning();
+    // A node that listens on loopback only has no NAT to cross, and must send no multicast.
+    let is_exposed = !config.listen.iter().all(address::is_loopback);
+    let roams = is_exposed && profile.roams;
+    let (through_relays, relayed) = roams.then(|| relay::client::new(own)).unzip();
     let behaviour = Behaviour {
         bans: allow_block_list::Behaviour::default(),
-        limits: connection_limits(),
+        limits: connection_limits(tuning),
         identify: identify(&key, names),
-        ping: ping::Behaviour::new(ping::Config::new().with_interval(Duration::from_secs(3))),
-        kad: kademlia(&key, names)?,
+        ping: ping::Behaviour::new(ping::Config::new().with_interval(tuning.ping)),
+        kad: kademlia(own, config, names)?,
         urgent: urgent_gossip(config, names)?,
         bulk: bulk_gossip(config, names)?,
         requests: request_response::Behaviour::with_codec(
@@ -96,22 +115,47 @@ pub fn swarm(config: &Config, names: &Names) -> Result<Swarm<Behaviour>, Network
                 .with_request_timeout(limits::REQUEST_TIMEOUT)
                 .with_max_concurrent_streams(limits::MAX_CONNECTION_REQUESTS),
         ),
+        autonat: is_exposed.then(|| AutoNat::new(own)).into(),
+        relay: (is_exposed && !roams).then(|| bounded_relay(own)).into(),
+        relayed: relayed.into(),
+        punch: roams.then(|| dcutr::Behaviour::new(own)).into(),
+        mdns: (is_exposed && profile.lan).then(|| lan(own)).flatten().into(),
     };
     let settings = swarm::Config::with_tokio_executor()
         // A quiet connection is kept for the next message. Pings find the dead ones.
         .with_idle_connection_timeout(Duration::from_secs(365 * 24 * 60 * 60))
         // Racing addresses leaves the listener a losing connection that swallows gossip.
         .with_dial_concurrency_factor(NonZeroU8::MIN);
-    Ok(Swarm::new(transport::build(&key)?, behaviour, key.public().to_peer_id(), settings))
+    let transport = transport::build(&key, tuning, guard, through_relays)?;
+    Ok(Swarm::new(transport, behaviour, own, settings))
 }
 
-fn connection_limits() -> connection_limits::Behaviour {
+/// It opens once the node has an outside address. libp2p's limits on how often a peer or an IP
+/// address may ask apply too.
+fn bounded_relay(own: PeerId) -> relay::Behaviour {
+    let config = relay::Config {
+        max_reservations: limits::MAX_RESERVATIONS,
+        max_circuits: limits::MAX_CIRCUITS,
+        max_circuit_bytes: limits::CIRCUIT_BYTES,
+        max_circuit_duration: limits::CIRCUIT_TIME,
+        ..relay::Config::default()
+    };
+    relay::Behaviour::new(own, config)
+}
+
+fn lan(own: PeerId) -> Option<mdns::tokio::Behaviour> {
+    mdns::tokio::Behaviour::new(mdns::Config::default(), own)
+        .inspect_err(|error| tracing::warn!(%error, "cannot look for peers on the LAN"))
+        .ok()
+}
+
+fn connection_limits(tuning: &Tuning) -> connection_limits::Behaviour {
     connection_limits::Behaviour::new(
         ConnectionLimits::default()
             .with_max_pending_incoming(Some(limits::MAX_PENDING))
             .with_max_pending_outgoing(Some(limits::MAX_PENDING))
-            .with_max_established_incoming(Some(limits::MAX_INCOMING))
-            .with_max_established_outgoing(Some(limits::MAX_OUTGOING))
+            .with_max_established_incoming(Some(tuning.incoming))
+            .with_max_established_outgoing(Some(tuning.outgoing))
             .with_max_established_per_peer(Some(limits::MAX_PEER_CONNECTIONS)),
     )
 }
@@ -126,15 +170,21 @@ fn identify(key: &Keypair, names: &Names) -> identify::Behaviour {
     )
 }
 
-fn kademlia(key: &Keypair, names: &Names) -> Result<kad::Behaviour<MemoryStore>, NetworkError> {
+fn kademlia(
+    own: PeerId,
+    node: &Config,
+    names: &Names,
+) -> Result<kad::Behaviour<MemoryStore>, NetworkError> {
     let mut config = kad::Config::new(names.protocol("kad")?);
     config
         .set_query_timeout(Duration::from_secs(15))
         .set_kbucket_inserts(kad::BucketInserts::Manual)
         // Only for finding peers: nobody may store records here.
         .set_record_filtering(kad::StoreInserts::FilterBoth);
-    let peer = key.public().to_peer_id();
-    let mut kad = kad::Behaviour::with_config(peer, MemoryStore::new(peer), config);
+    if node.profile.light {
+        config.set_periodic_bootstrap_interval(None);
+    }
+    let mut kad = kad::Behaviour::with_config(own, MemoryStore::new(own), config);
     // By default a node stays hidden until an outside address of its own is confirmed.
     kad.set_mode(Some(kad::Mode::Server));
     Ok(kad)
@@ -177,6 +227,7 @@ fn gossip(
     config: &Config,
     topics: &[IdentTopic],
 ) -> Result<Gossip, NetworkError> {
+    let tuning = config.profile.tuning();
     let settings = builder
         .validation_mode(gossipsub::ValidationMode::Anonymous)
         .validate_messages()
@@ -186,9 +237,9 @@ fn gossip(
         .max_control_messages_sent(MAX_CONTROL_IDS)
         .max_control_message_size(MAX_CONTROL_BYTES)
         .heartbeat_initial_delay(Duration::from_millis(100))
-        .heartbeat_interval(Duration::from_millis(500))
-        // Messages are held for this many heartbeats, which is also the time to judge one.
-        .history_length(6)
+        .heartbeat_interval(tuning.heartbeat)
+        .history_length(tuning.history)
+        .history_gossip(tuning.history / 2)
         .duplicate_cache_time(Duration::from_secs(30))
         .build()
         .map_err(NetworkError::setup)?;
@@ -197,7 +248,7 @@ fn gossip(
     let anonymous = gossipsub::MessageAuthenticity::Anonymous;
     let mut gossip = Gossip::new_with_subscription_filter(anonymous, settings, filter)
         .map_err(NetworkError::setup)?;
-    let (params, thresholds) = scoring();
+    let (params, thresholds) = scoring(tuning);
     gossip.with_peer_score(params, thresholds).map_err(NetworkError::setup)?;
     for topic in topics {
         gossip.subscribe(topic).map_err(NetworkError::setup)?;
@@ -213,8 +264,9 @@ fn message_id(message: &gossipsub::Message) -> MessageId {
 
 /// The score is the node's own penalties, plus gossipsub's for persistent abuse of its protocol.
 /// Topics have no parameters, so a quiet one costs nothing; nor does being slow or sharing an IP.
-fn scoring() -> (gossipsub::PeerScoreParams, gossipsub::PeerScoreThresholds) {
+fn scoring(tuning: &Tuning) -> (gossipsub::PeerScoreParams, gossipsub::PeerScoreThresholds) {
     let params = gossipsub::PeerScoreParams {
+        decay_interval: tuning.heartbeat.max(Duration::from_secs(1)),
         app_specific_weight: 1.0,
         ip_colocation_factor_weight: 0.0,
         slow_peer_weight: 0.0,

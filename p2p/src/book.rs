@@ -159,6 +159,12 @@ impl Book {
         }
     }
 
+    /// Makes every dial due, and quick to be repeated.
+    pub fn hurry(&mut self) {
+        self.known.values_mut().for_each(|known| known.backoff = Backoff::default());
+        self.unnamed.iter_mut().for_each(|entry| entry.backoff = Backoff::default());
+    }
+
     /// The addresses to keep on disk, if they have changed since the last call.
     pub fn take_changes(&mut self) -> Option<Vec<Multiaddr>> {
         if !std::mem::take(&mut self.changed) {

@@ -12,7 +12,7 @@ use crate::limits::{READ_STEP_BYTES, READING_BYTES};
 #[derive(Debug)]
 pub struct Response {
     pub bytes: Vec<u8>,
-    pub _tickets: Option<[Ticket; 2]>,
+    pub _tickets: [Option<Ticket>; 2],
 }
 
 #[derive(Clone)]
@@ -44,7 +44,10 @@ impl request_response::Codec for Codec {
     where
         T: AsyncRead + Unpin + Send,
     {
-        Ok(Response { bytes: read(io, self.max_response_bytes, None).await?, _tickets: None })
+        Ok(Response {
+            bytes: read(io, self.max_response_bytes, None).await?,
+            _tickets: [None, None],
+        })
     }
 
     async fn write_request<T>(

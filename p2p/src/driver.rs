@@ -3,10 +3,11 @@
 mod gossip;
 mod listen;
 mod peers;
+mod reach;
 mod requests;
 
 use std::collections::HashMap;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use futures::StreamExt;
 use libp2p::swarm::SwarmEvent;
@@ -19,21 +20,27 @@ use crate::book::Book;
 use crate::budget::{Budget, Ticket};
 use crate::conduct::PENALTY;
 use crate::events::Outlet;
+use crate::guard::Guard;
 use crate::limits::MAX_SESSIONS;
 use crate::network::{Command, SharedStatus};
-use crate::{Config, NetworkError, address};
+use crate::{Config, NetworkError, Profile, address};
 
 type Commands = UnboundedReceiver<(Command, Ticket)>;
 
 pub struct Driver {
     swarm: Swarm<Behaviour>,
     names: Names,
+    profile: Profile,
+    guard: Guard,
+    reach: reach::Reach,
     outlet: Outlet,
     status: SharedStatus,
     max_gossip_bytes: usize,
     book: Book,
     peers: HashMap<PeerId, peers::Peer>,
     search: peers::Search,
+    /// There is someone new to dial or to ask, which should not wait for a slow timer.
+    has_leads: bool,
     sessions: Budget,
     /// Only one list of known peers waits for the node at a time.
     known_peers: Budget,
@@ -48,16 +55,21 @@ impl Driver {
         status: SharedStatus,
     ) -> Result<Self, NetworkError> {
         let names = Names::new(&config.network);
-        let swarm = behaviour::swarm(config, &names)?;
+        let guard = Guard::new(config.profile.dial_private, &config.peers);
+        let swarm = behaviour::swarm(config, &names, &guard)?;
         Ok(Self {
             book: Book::new(*swarm.local_peer_id(), &config.peers),
             swarm,
             names,
+            profile: config.profile,
+            guard,
+            reach: reach::Reach::new(),
             outlet,
             status,
             max_gossip_bytes: config.max_gossip_bytes,
             peers: HashMap::new(),
             search: peers::Search::new(),
+            has_leads: false,
             sessions: Budget::new(MAX_SESSIONS),
             known_peers: Budget::new(1),
             requests: requests::Open::default(),
@@ -70,12 +82,16 @@ impl Driver {
     }
 
     pub async fn run(mut self, mut prompt: Commands, mut paced: Commands) {
-        let [mut dial_timer, mut second_timer] = [100, 1000].map(|millis| {
-            let mut timer = interval(Duration::from_millis(millis));
+        let tuning = self.profile.tuning();
+        let [mut dial_timer, mut review_timer] = [tuning.dial, tuning.review].map(|period| {
+            let mut timer = interval(period);
             timer.set_missed_tick_behavior(MissedTickBehavior::Delay);
             timer
         });
         loop {
+            if std::mem::take(&mut self.has_leads) && self.profile.light {
+                dial_timer.reset_immediately();
+            }
             let due = self.pace.due();
             let may_publish = due <= Instant::now();
             tokio::select! {
@@ -89,7 +105,8 @@ impl Driver {
                 }
                 () = async { sleep_until(due.into()).await }, if !may_publish => {}
                 _ = dial_timer.tick() => self.find_peers(),
-                _ = second_timer.tick() => {
+                _ = review_timer.tick() => {
+                    self.review_reach();
                     self.review_peers();
                     self.requests.forget_expired();
                 }
@@ -105,7 +122,11 @@ impl Driver {
             Command::Request(peer, id, bytes) => self.request(peer, id, bytes, ticket),
             Command::Respond(id, bytes) => self.respond(id, bytes, ticket),
             Command::Refuse(id) => self.requests.refuse(id),
-            Command::Introduce(address) => self.book.introduce(&address),
+            Command::Introduce(address) => {
+                self.book.introduce(&address);
+                self.has_leads = true;
+            }
+            Command::Announce(address) => self.announce(address::split(&address).0),
             Command::Penalise(peer) => self.penalise(peer, PENALTY),
         }
         // Lets the connections drain their short queues between the items of a burst.
@@ -116,7 +137,7 @@ impl Driver {
         match event {
             SwarmEvent::Behaviour(event) => self.on_protocol_event(event),
             SwarmEvent::ConnectionEstablished { peer_id, connection_id, endpoint, .. } => {
-                self.on_connected(peer_id, connection_id, endpoint.get_remote_address());
+                self.on_connected(peer_id, connection_id, &endpoint);
             }
             SwarmEvent::ConnectionClosed {
                 peer_id, connection_id, num_established, cause, ..
@@ -127,19 +148,13 @@ impl Driver {
             SwarmEvent::OutgoingConnectionError { connection_id, peer_id, error } => {
                 self.on_dial_failed(connection_id, peer_id, &error);
             }
-            SwarmEvent::NewListenAddr { address, .. } => {
-                self.status.lock().addresses.push(address::join(&address, self.peer_id()));
-            }
-            SwarmEvent::ExpiredListenAddr { address, .. } => {
-                let gone = address::join(&address, self.peer_id());
-                self.status.lock().addresses.retain(|address| *address != gone);
-            }
-            SwarmEvent::ListenerClosed { addresses, reason, .. } => {
-                tracing::error!(?addresses, ?reason, "stopped listening; restart the node");
-                self.status
-                    .lock()
-                    .addresses
-                    .retain(|own| !addresses.contains(&address::split(own).0));
+            SwarmEvent::NewListenAddr { address, .. } => self.on_listening(&address),
+            SwarmEvent::ExpiredListenAddr { address, .. } => self.on_not_listening(&[address]),
+            SwarmEvent::ListenerClosed { listener_id, addresses, reason } => {
+                if !self.reach.forget(listener_id) && reason.is_err() {
+                    tracing::error!(?addresses, ?reason, "stopped listening; restart the node");
+                }
+                self.on_not_listening(&addresses);
             }
             _ => {}
         }
@@ -152,6 +167,9 @@ impl Driver {
             BehaviourEvent::Identify(identify::Event::Received { peer_id, info, .. }) => {
                 self.on_identified(peer_id, info);
             }
+            BehaviourEvent::Autonat(event) => self.on_autonat(event),
+            BehaviourEvent::Punch(event) => self.on_punched(event),
+            BehaviourEvent::Mdns(event) => self.on_mdns(event),
             BehaviourEvent::Ping(ping) if ping.result.is_ok() => {
                 self.on_pong(ping.peer, ping.connection);
             }

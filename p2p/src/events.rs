@@ -10,7 +10,7 @@ use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
 use crate::Event;
 use crate::budget::{Budget, Ticket};
-use crate::limits::{LANE_BYTES, PEER_LANE_BYTES};
+use crate::limits::PEER_SHARES;
 
 type Item = (Event, [Option<Ticket>; 2]);
 
@@ -49,14 +49,14 @@ pub struct Outlet {
 pub struct Shares([Budget; 3]);
 
 impl Shares {
-    pub fn new() -> Self {
-        Self(std::array::from_fn(|_| Budget::new(PEER_LANE_BYTES)))
+    pub fn new(lane_bytes: usize) -> Self {
+        Self(std::array::from_fn(|_| Budget::new(lane_bytes / PEER_SHARES)))
     }
 }
 
-pub fn channel() -> (Outlet, Events) {
+pub fn channel(lane_bytes: usize) -> (Outlet, Events) {
     let [certain, urgent, requests, bulk] = std::array::from_fn(|_| unbounded_channel());
-    let lanes = [urgent.0, requests.0, bulk.0].map(|lane| (lane, Budget::new(LANE_BYTES)));
+    let lanes = [urgent.0, requests.0, bulk.0].map(|lane| (lane, Budget::new(lane_bytes)));
     let events = Events { certain: certain.1, lanes: [urgent.1, requests.1, bulk.1], turn: 0 };
     (Outlet { certain: certain.0, lanes }, events)
 }

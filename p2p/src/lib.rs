@@ -6,6 +6,7 @@
 //! node makes up for it by publishing again and by fetching blocks.
 
 mod address;
+mod autonat;
 mod behaviour;
 mod book;
 mod budget;
@@ -14,17 +15,21 @@ mod conduct;
 mod driver;
 mod error;
 mod events;
+mod guard;
 mod limits;
 mod network;
+mod profile;
 #[cfg(test)]
 mod tests;
 mod transport;
 mod types;
 
+pub use address::Scope;
 pub use error::{NetworkError, RequestError};
 pub use events::Events;
 pub use libp2p::{Multiaddr, PeerId};
 pub use network::Network;
+pub use profile::Profile;
 pub use types::{Config, Event, GossipId, RequestId, ResponseId, Stats, Topic, Verdict};
 
 /// A fresh number for salts and jitter; not for secrets.

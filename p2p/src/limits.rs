@@ -13,12 +13,14 @@ pub const MAX_NAME_BYTES: usize = 128;
 pub const ITEM_BYTES: usize = 512;
 /// Each queue of gossip or requests, in either direction. What does not fit is dropped.
 pub const LANE_BYTES: usize = 24 * MIB;
-/// One peer's part of an incoming queue, so that it cannot crowd out all others.
-pub const PEER_LANE_BYTES: usize = LANE_BYTES / 2;
 /// Responses that peers have yet to read. A request whose response does not fit goes unanswered.
 pub const RESPONSE_BYTES: usize = 64 * MIB;
-/// One peer's part of that.
-pub const PEER_RESPONSE_BYTES: usize = RESPONSE_BYTES / 2;
+/// One peer's part of that. An honest one asks for one range of blocks at a time.
+pub const PEER_RESPONSE_BYTES: usize = 4 * MIB;
+/// A response up to this size costs only its peer's part, so that unread ranges cannot block it.
+pub const SMALL_RESPONSE_BYTES: usize = 4096;
+/// One peer gets this fraction of each incoming queue, so that it cannot crowd out all others.
+pub const PEER_SHARES: usize = 2;
 /// Requests that are still being read. One that does not fit goes unanswered.
 pub const READING_BYTES: usize = 32 * MIB;
 /// Frames are read in steps of this size. A request's first step is free, so small ones always fit.
@@ -46,6 +48,21 @@ pub const MAX_KNOWN_PEERS: usize = 128;
 pub const MAX_PEER_ADDRESSES: usize = 8;
 /// Peers with a penalty or a ban on record. A further offender is only disconnected.
 pub const MAX_OFFENDERS: usize = 4096;
+
+/// Private addresses that may be dialled because mDNS found them. Further ones are not.
+pub const MAX_LAN_ADDRESSES: usize = 256;
+/// Addresses that are tried for a peer that asks whether it can be called.
+pub const MAX_CALLS_BACK: u32 = 2;
+/// Relays at which a node behind a NAT books a place.
+pub const MAX_RELAYS: usize = 2;
+/// Places at a server's relay. Further ones are refused.
+pub const MAX_RESERVATIONS: usize = 64;
+/// Connections through a server's relay at one time. Further ones are refused.
+pub const MAX_CIRCUITS: usize = 16;
+/// A relay is for meeting, not for carrying the log. It cuts a connection after this many bytes...
+pub const CIRCUIT_BYTES: u64 = MIB as u64;
+/// ...or after this time.
+pub const CIRCUIT_TIME: Duration = Duration::from_secs(120);
 
 /// A handshake that takes longer fails.
 pub const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);

@@ -21,6 +21,7 @@ pub enum Command {
     Refuse(ResponseId),
     Penalise(PeerId),
     Introduce(Multiaddr),
+    Announce(Multiaddr),
 }
 
 /// What the driver keeps up to date for handles to read.
@@ -63,7 +64,8 @@ impl Network {
     /// Starts on the current tokio runtime, and returns once every address is being listened on.
     pub async fn start(config: Config) -> Result<(Self, Events), NetworkError> {
         check(&config)?;
-        let (outlet, events) = events::channel();
+        let tuning = config.profile.tuning();
+        let (outlet, events) = events::channel(tuning.lane_bytes);
         let status = SharedStatus::default();
         let mut driver = Driver::new(&config, outlet, status.clone())?;
         for address in &config.listen {
@@ -79,11 +81,11 @@ impl Network {
             max_response_bytes: config.max_response_bytes,
             prompt,
             paced,
-            urgent: Budget::new(limits::LANE_BYTES),
-            bulk: Budget::new(limits::LANE_BYTES),
+            urgent: Budget::new(tuning.lane_bytes),
+            bulk: Budget::new(tuning.lane_bytes),
             verdicts: Budget::new(limits::MAX_VERDICTS),
             requests: Budget::new(limits::MAX_OPEN_REQUESTS),
-            responses: Budget::new(limits::RESPONSE_BYTES),
+            responses: Budget::new(tuning.response_bytes),
         };
         tokio::spawn(driver.run(prompt_commands, paced_commands));
         Ok((Self(Arc::new(handle)), events))
@@ -121,7 +123,11 @@ impl Network {
     /// the peer's request fails.
     pub fn respond(&self, id: ResponseId, bytes: Vec<u8>) {
         let fits = bytes.len() <= self.0.max_response_bytes;
-        match self.0.responses.take_for(&bytes).filter(|_| fits) {
+        let ticket = match bytes.len() {
+            ..=limits::SMALL_RESPONSE_BYTES => self.0.verdicts.take(1),
+            _ => self.0.responses.take_for(&bytes),
+        };
+        match ticket.filter(|_| fits) {
             Some(ticket) => self.send(&self.0.prompt, Command::Respond(id, bytes), Some(ticket)),
             None => {
                 self.0.status.lock().stats.dropped += 1;
@@ -140,10 +146,15 @@ impl Network {
         self.send(&self.0.prompt, Command::Penalise(peer), self.0.verdicts.take(1));
     }
 
-    /// Dials this address from now on, as if it were among [`Config::peers`]. Discovery passes on
-    /// only where peers listen, which behind a NAT is not where they can be reached.
+    /// Dials this address from now on, if the [`Profile`](crate::Profile) allows that. Discovery
+    /// passes on only where peers listen, which behind a NAT is not where they can be reached.
     pub fn introduce(&self, address: Multiaddr) {
         self.send(&self.0.prompt, Command::Introduce(address), self.0.verdicts.take(1));
+    }
+
+    /// Says that others reach this node at an address that it may not listen on itself.
+    pub fn announce(&self, address: Multiaddr) {
+        self.send(&self.0.prompt, Command::Announce(address), self.0.verdicts.take(1));
     }
 
     /// From 0, for a clean record, down to -100. It recovers by one each second.

@@ -12,8 +12,11 @@ use crate::book::Book;
 use crate::codec::Codec;
 use crate::conduct::{BAN_SECONDS, Conduct, PENALTY, Sentence};
 use crate::events::{self, Lane, Shares};
-use crate::limits::{MAX_KNOWN_PEERS, PEER_LANE_BYTES};
-use crate::{Event, Multiaddr, PeerId, Topic, address};
+use crate::guard::Guard;
+use crate::limits::{LANE_BYTES, MAX_KNOWN_PEERS, PEER_SHARES};
+use crate::{Event, Multiaddr, PeerId, Scope, Topic, address};
+
+const PEER_LANE_BYTES: usize = LANE_BYTES / PEER_SHARES;
 
 fn parse(text: &str) -> Multiaddr {
     text.parse().unwrap()
@@ -38,8 +41,8 @@ fn names_and_frames_match_their_frozen_samples() {
 
 #[test]
 fn a_full_lane_spares_other_peers_and_other_lanes() {
-    let (outlet, mut events) = events::channel();
-    let [flooder, honest, third] = [(); 3].map(|()| Shares::new());
+    let (outlet, mut events) = events::channel(LANE_BYTES);
+    let [flooder, honest, third] = [(); 3].map(|()| Shares::new(LANE_BYTES));
     let [bulk, urgent, certain] = [(); 3].map(|()| PeerId::random());
     let offer = |lane, shares, cost, mark| outlet.offer(lane, shares, cost, Event::PeerUp(mark));
     assert!(offer(Lane::Bulk, &flooder, PEER_LANE_BYTES, bulk));
@@ -74,8 +77,36 @@ fn only_sound_announced_addresses_are_kept() {
     let bad =
         ["/ip4/0.0.0.0/tcp/1", "/ip4/192.0.2.1/tcp/0", "/ip4/192.0.2.1/udp/1", "/dns/a\nb/tcp/1"];
     let announced: Vec<_> = good.into_iter().rev().chain(bad).map(parse).collect();
-    assert_eq!(address::usable(&announced, true), good.map(parse));
-    assert_eq!(address::usable(&announced, false), good.map(parse)[1..]);
+    assert_eq!(address::usable(&announced, Scope::Loopback), good.map(parse));
+    assert_eq!(address::usable(&announced, Scope::Private), good.map(parse)[1..]);
+
+    let relayed = parse(&format!("/ip4/198.18.0.1/tcp/1/p2p/{}/p2p-circuit", PeerId::random()));
+    let direct = parse("/ip4/198.18.0.2/udp/1/quic-v1");
+    let announced = [announced, vec![relayed.clone(), direct.clone()]].concat();
+    assert_eq!(address::usable(&announced, Scope::Public), [direct, relayed]);
+}
+
+#[test]
+fn a_public_node_dials_only_those_private_addresses_that_it_was_given() {
+    let at = |ip: &str| parse(&format!("/ip{}/{ip}/tcp/1", if ip.contains(':') { 6 } else { 4 }));
+    let near =
+        ["127.0.0.1", "::1", "::ffff:10.0.0.1", "172.16.0.1", "100.64.0.1", "fd00::1"].map(at);
+    let (given, link, far) = (at("192.168.0.1"), at("169.254.1.1"), at("198.18.0.1"));
+    for (choice, before, after) in
+        [(None, true, false), (Some(true), true, true), (Some(false), false, false)]
+    {
+        let guard = Guard::new(choice, std::slice::from_ref(&given));
+        near.iter().for_each(|own| guard.note_own(own));
+        assert!(near.iter().all(|address| guard.allows(address) == before));
+        assert_eq!(guard.allows(&link), choice == Some(true));
+        guard.note_own(&far);
+        assert!(near.iter().all(|address| guard.allows(address) == after));
+        assert!(guard.allows(&given) && guard.allows(&address::join(&far, PeerId::random())));
+        for present in [true, false] {
+            near.iter().for_each(|address| guard.note_on_lan(address, present));
+            assert_eq!((guard.allows(&near[0]), guard.allows(&near[3])), (after, after || present));
+        }
+    }
 }
 
 #[test]

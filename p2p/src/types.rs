@@ -3,7 +3,7 @@
 use libp2p::{Multiaddr, PeerId};
 use zeroize::Zeroizing;
 
-use crate::RequestError;
+use crate::{Profile, RequestError};
 
 /// How to join a network. Every node of one network must use the same size limits.
 pub struct Config {
@@ -13,8 +13,10 @@ pub struct Config {
     pub network: String,
     /// `/ip4/A/tcp/P`, `/ip4/A/udp/P/quic-v1`, or the same with `ip6`. Port 0 picks a free one.
     pub listen: Vec<Multiaddr>,
-    /// Addresses to dial, now and whenever they are lost, with or without `/p2p/ID`.
+    /// Addresses to dial, now and whenever they are lost, with or without `/p2p/ID`. These
+    /// are the operator's own choice, so numeric ones are dialled even if they are private.
     pub peers: Vec<Multiaddr>,
+    pub profile: Profile,
     pub max_gossip_bytes: usize,
     pub max_request_bytes: usize,
     pub max_response_bytes: usize,

@@ -9,7 +9,7 @@ use std::num::NonZeroU32;
 use std::path::{self, Path, PathBuf};
 
 use clap::Args;
-use electt_node::{Acme, ApiConfig, Tls};
+use electt_node::{Acme, ApiConfig, Profile, Tls, Witness};
 use electt_storage::{Home, StorageError};
 use electt_wire::LogId;
 use serde::{Deserialize, Serialize};
@@ -43,6 +43,11 @@ pub enum ConfigError {
     Url(String),
     #[error("{0:?} is not a host name; write it like vote.example.org, with no scheme or port")]
     Host(String),
+    #[error(
+        "this is not a link to an election; give a voting link, or a node's URL followed by \
+         #f=FINGERPRINT, in quotes"
+    )]
+    Link,
     #[error("{0}")]
     Conflict(&'static str),
     #[error(transparent)]
@@ -62,6 +67,19 @@ pub struct Settings {
     #[arg(long, value_name = "ADDR")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub listen: Vec<String>,
+    /// Find other nodes on the local network, by multicast [default: only a witness does]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    pub lan: Option<bool>,
+    /// Dial private and loopback addresses that the log or other nodes name [default: unless this
+    /// node has a public address]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    pub dial_private: Option<bool>,
+    /// Spare a phone's memory and battery; for a witness only
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "true")]
+    pub light: Option<bool>,
     /// Where to serve the API [default: 127.0.0.1:8400, or 0.0.0.0:443 with HTTPS]
     #[arg(long, value_name = "ADDR")]
     pub http: Option<SocketAddr>,
@@ -98,7 +116,7 @@ pub struct Settings {
     pub tls_key: Option<PathBuf>,
 }
 
-fn parse_url(text: &str) -> Result<Url, ConfigError> {
+pub(super) fn parse_url(text: &str) -> Result<Url, ConfigError> {
     let plain = |url: &Url| {
         matches!(url.scheme(), "http" | "https")
             && (url.query(), url.fragment(), url.password()) == (None, None, None)
@@ -129,6 +147,9 @@ impl Settings {
         Self {
             peer: [self.peer, below.peer].concat(),
             listen: list(self.listen, below.listen),
+            lan: self.lan.or(below.lan),
+            dial_private: self.dial_private.or(below.dial_private),
+            light: self.light.or(below.light),
             http: self.http.or(below.http),
             url: self.url.or(below.url),
             metrics: self.metrics.or(below.metrics),
@@ -201,6 +222,7 @@ impl Settings {
             self.url = Some(format!("{scheme}://{host}:{}", self.http().port()));
         }
         self.api()?;
+        self.profile(false)?;
         let mut addresses = Vec::new();
         for address in &self.listen {
             let transport = address.splitn(4, '/').nth(3).unwrap_or_default();
@@ -238,6 +260,14 @@ impl Settings {
         Ok(ApiConfig { tls, rate_limit, proxies: self.proxy.clone(), metrics: self.metrics })
     }
 
+    pub fn profile(&self, is_witness: bool) -> Result<Profile, ConfigError> {
+        let (light, lan) = (self.light == Some(true), self.lan == Some(true));
+        if light && !is_witness {
+            return Err(ConfigError::Conflict("only a witness can be light; leave out --light"));
+        }
+        Ok(Profile { roams: is_witness, light, lan, dial_private: self.dial_private })
+    }
+
     fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         [&mut self.acme_ca, &mut self.tls_cert, &mut self.tls_key].into_iter().flatten()
     }
@@ -249,13 +279,14 @@ impl Settings {
 pub struct NodeFile {
     version: u32,
     pub log: LogId,
+    pub witness: Option<Witness>,
     #[serde(default)]
     pub server: Settings,
 }
 
 impl NodeFile {
     pub fn new(log: LogId, server: Settings) -> Self {
-        Self { version: VERSION, log, server }
+        Self { version: VERSION, log, witness: None, server }
     }
 
     /// `None` if the home has no such file. It takes no lock, so the node may be running. A

@@ -2,6 +2,7 @@
 
 pub mod config;
 mod doctor;
+pub mod witness;
 
 pub use self::doctor::{Doctor, doctor};
 

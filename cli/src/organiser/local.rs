@@ -40,6 +40,8 @@ impl Local {
             origin,
             listen: listen(&peers),
             peers,
+            profile: Default::default(),
+            witness: None,
             http: (Ipv4Addr::LOCALHOST, 0).into(),
             api: ApiConfig { rate_limit: RATE, ..ApiConfig::default() },
             duties: DutyConfig::default(),

@@ -30,7 +30,7 @@ pub fn count(count: &ContestResult, lot_seed: Option<&str>, width: usize) -> Str
 pub fn ready(ready: &Ready) -> String {
     let mut page = Page::new(usize::MAX);
     page.field("Log", ready.log);
-    page.field("Key", ready.key.map_or("erased".to_owned(), |key| key.to_string()));
+    page.field("Key", ready.key.map_or("none".to_owned(), |key| key.to_string()));
     page.field("API", &ready.http);
     ready.metrics.iter().for_each(|url| page.field("Metrics", format_args!("{url}/metrics")));
     ready.addresses.iter().for_each(|address| page.field("Address", address));

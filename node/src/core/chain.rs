@@ -45,7 +45,7 @@ impl Chain {
 }
 
 /// A sound block, as changes to the store.
-pub(super) struct Prepared {
+pub(crate) struct Prepared {
     pub changes: Vec<Change>,
     messages: Vec<Digest>,
     last: bool,
@@ -57,7 +57,7 @@ pub(super) enum Execution {
     Malformed(PeerId, DecodeError),
 }
 
-pub(super) fn prepare(
+pub(crate) fn prepare(
     log: LogId,
     view: &dyn View,
     certified: &CertifiedBlock,

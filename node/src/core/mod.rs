@@ -31,6 +31,7 @@ use electt_wire::{LogId, Time};
 use rand_core::CryptoRng;
 
 use self::chain::Chain;
+pub(crate) use self::chain::prepare;
 use self::duty::Roster;
 use self::intake::Intake;
 pub use self::io::{Action, Call, CoreError, GossipId, Health, Input, Reply};
@@ -212,6 +213,8 @@ impl Core {
             owned: self.pool.buffer.owned(),
             hearsay: self.pool.buffer.hearsay(),
             lag: self.claimed_lag(),
+            catching_up: self.catching_up().is_some(),
+            working_ms: self.chain.began.map_or(0, |began| self.clock.steady.since(began)),
             ..self.health
         }
     }

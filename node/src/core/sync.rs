@@ -25,6 +25,8 @@ use crate::limits::{
 #[derive(Default)]
 pub(super) struct Sync {
     pub fetcher: Fetcher,
+    /// In place of the usual time between polls.
+    poll_ms: Option<u64>,
     /// The peers that are up, the one that was polled longest ago first.
     line: VecDeque<PeerId>,
     /// The steady time of the last poll.
@@ -97,9 +99,17 @@ impl Core {
         self.sync.line.clone().into_iter().for_each(|peer| self.exchange_tips(peer));
     }
 
+    pub(crate) fn poll_every(&mut self, ms: u64) {
+        self.sync.poll_ms = Some(ms);
+    }
+
     fn next_poll(&self) -> Time {
         let ending = self.chain.phase.is_final() && !self.chain.has_ended();
-        self.sync.polled.plus(if ending { FINAL_POLL_MS } else { POLL_MS })
+        self.sync.polled.plus(if ending {
+            FINAL_POLL_MS
+        } else {
+            self.sync.poll_ms.unwrap_or(POLL_MS)
+        })
     }
 
     pub(super) fn advance_sync(&mut self) {

@@ -7,6 +7,7 @@ use electt_election::StoreError;
 use electt_p2p::NetworkError;
 use electt_storage::StorageError;
 
+use super::WitnessError;
 use crate::core::CoreError;
 use crate::http::TlsError;
 
@@ -21,6 +22,8 @@ pub enum NodeError {
     Network(#[from] NetworkError),
     #[error(transparent)]
     Tls(#[from] TlsError),
+    #[error(transparent)]
+    Witness(#[from] WitnessError),
     #[error(
         "{text:?} is not an address; write it like /ip4/192.0.2.1/tcp/7000 \
          or /ip4/192.0.2.1/udp/7000/quic-v1"

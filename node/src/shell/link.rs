@@ -1,5 +1,7 @@
 //! What the HTTP server shares with the thread that runs the core.
 
+use std::path::PathBuf;
+
 use electt_client::api::ApiError;
 use electt_p2p::Network;
 use electt_storage::{Keyring, Vault};
@@ -13,6 +15,8 @@ use crate::disk::DiskStore;
 
 pub struct Link {
     pub log: LogId,
+    pub home: PathBuf,
+    pub is_witness: bool,
     /// For reading only.
     pub disk: DiskStore,
     /// For reading only.

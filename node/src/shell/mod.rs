@@ -5,6 +5,7 @@ mod link;
 mod peers;
 mod pump;
 mod ready;
+mod witness;
 mod workers;
 
 use std::net::SocketAddr;
@@ -13,7 +14,7 @@ use std::sync::Arc;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use electt_crypto::system_rng;
-use electt_p2p::Network;
+use electt_p2p::{Network, Profile};
 use electt_storage::{Home, Keyring, StorageError, Store, TokenFile, Vault};
 use electt_wire::Time;
 use tokio::net::TcpListener;
@@ -24,6 +25,7 @@ pub use self::error::NodeError;
 pub(crate) use self::link::{Link, Order, Waiter};
 use self::pump::{Channels, Pump};
 pub use self::ready::Ready;
+pub use self::witness::{Witness, WitnessError};
 use crate::core::{Core, CoreError, Machine, Origin};
 use crate::disk::DiskStore;
 use crate::duties::DutyConfig;
@@ -33,6 +35,9 @@ use crate::limits::{
     ALERT_TIME, MAX_CALLS, MAX_GOSSIP_BYTES, MAX_REQUEST_BYTES, MAX_RESPONSE_BYTES,
 };
 use crate::token::TokenSecrets;
+
+/// How often a light node asks for news. Gossip and its peers' own polls bring it sooner.
+const LIGHT_POLL_MS: u64 = 30_000;
 
 #[derive(Clone, Debug)]
 pub struct Config {
@@ -44,6 +49,9 @@ pub struct Config {
     pub listen: Vec<String>,
     /// Multiaddresses of other nodes. One is enough, and those that were found before are kept.
     pub peers: Vec<String>,
+    pub profile: Profile,
+    /// The election that the home must hold, or else fetches before it meets any peer.
+    pub witness: Option<Witness>,
     /// Port 0 picks a free one.
     pub http: SocketAddr,
     pub api: ApiConfig,
@@ -92,7 +100,7 @@ impl Node {
 
     /// `keyring` is that of the home's token, if it has one. The token itself may come later.
     pub async fn start_with(config: Config, keyring: Option<Keyring>) -> Result<Self, NodeError> {
-        let Config { home, origin, listen, peers, http, api, duties } = config;
+        let Config { home, origin, listen, peers, profile, witness, http, api, duties } = config;
         let (listen, mut peers) = (peers::parse(&listen)?, peers::parse(&peers)?);
         let home = open_home(&home, &origin)?;
         if keyring.is_none() && TokenFile::load(home.path(), TokenFile::OWN)?.is_some() {
@@ -111,9 +119,14 @@ impl Node {
         };
         let metrics = metrics.map(|address| format!("http://{address}"));
 
+        let opened = home.clone();
+        let disk = blocking(move || Ok(DiskStore::new(Store::open(&opened)?))).await?;
+        if let Some(witness) = witness {
+            witness.pin(&home, disk.clone()).await?;
+        }
         let (opened, token) = (home.clone(), keyring.clone());
-        let (core, disk, vault, seed) = blocking(move || {
-            let (disk, mut vault) = (DiskStore::new(Store::open(&opened)?), Vault::open(&opened)?);
+        let (mut core, disk, vault, seed) = blocking(move || {
+            let mut vault = Vault::open(&opened)?;
             let secrets: Box<dyn Secrets + Send> = match token {
                 Some(keyring) => Box::new(TokenSecrets::new(&opened, vault.clone(), keyring)),
                 None => Box::new(vault.clone()),
@@ -126,19 +139,28 @@ impl Node {
         })
         .await?;
 
-        let known = peers::load(&home)?.into_iter().filter(|known| !peers.contains(known));
-        peers.extend(known.collect::<Vec<_>>());
-        peers.retain(|_| !listen.is_empty());
+        if profile.light {
+            core.poll_every(LIGHT_POLL_MS);
+        }
+
+        let mut known = peers::load(&home)?;
+        if listen.is_empty() {
+            (peers, known) = (Vec::new(), Vec::new());
+        }
         let (network, events) = Network::start(electt_p2p::Config {
             seed: Zeroizing::new(*seed.expose()),
             network: core.log().to_string(),
             listen,
             peers,
+            profile,
             max_gossip_bytes: MAX_GOSSIP_BYTES,
             max_request_bytes: MAX_REQUEST_BYTES,
             max_response_bytes: MAX_RESPONSE_BYTES,
         })
         .await?;
+
+        // They came from others, so unlike the operator's they get no leave to be private.
+        known.into_iter().for_each(|address| network.introduce(address));
 
         let addresses = network.addresses().iter().map(ToString::to_string).collect();
         let ready = Ready { log: core.log(), key: core.health().key, http, metrics, addresses };
@@ -148,6 +170,8 @@ impl Node {
         let (stopper, stop) = oneshot::channel();
         let link = Arc::new(Link {
             log: core.log(),
+            home: home.path().to_owned(),
+            is_witness: profile.roams,
             disk,
             vault,
             keyring,

@@ -36,10 +36,15 @@ pub fn save(home: &Home, addresses: &[Multiaddr]) -> Result<(), StorageError> {
     home.write(FILE, format!("{HEADING}\n{lines}").as_bytes())
 }
 
-/// Where the log says that the other instances can be reached.
-pub fn on_log(state: &State, own: Option<PublicKey>) -> Result<Vec<Multiaddr>, StoreError> {
-    let mut entities = state.entities()?;
-    entities.retain(|(_, e)| e.role == Role::Instance && !e.revoked && Some(e.key) != own);
-    let lists = entities.iter().filter_map(|(_, server)| field(&server.profile, ADDRESS_FIELD));
-    Ok(lists.flat_map(str::split_whitespace).filter_map(|text| text.parse().ok()).collect())
+/// Where the log says that each instance can be reached.
+pub fn on_log(state: &State) -> Result<Vec<(PublicKey, Multiaddr)>, StoreError> {
+    let mut addresses = Vec::new();
+    for (_, entity) in state.entities()? {
+        if entity.role == Role::Instance && !entity.revoked {
+            let list = field(&entity.profile, ADDRESS_FIELD).unwrap_or_default();
+            let parsed = list.split_whitespace().filter_map(|text| text.parse().ok());
+            addresses.extend(parsed.map(|address| (entity.key, address)));
+        }
+    }
+    Ok(addresses)
 }

@@ -160,9 +160,11 @@ impl Pump {
             let view = self.link.disk.view()?;
             let store = StateView(&*view);
             let state = State::new(&store);
-            for address in peers::on_log(&state, self.core.health().key)? {
-                self.link.network.introduce(address);
-            }
+            let (key, network) = (self.core.health().key, &self.link.network);
+            let (own, others): (Vec<_>, Vec<_>) =
+                peers::on_log(&state)?.into_iter().partition(|(of, _)| Some(*of) == key);
+            own.into_iter().for_each(|(_, address)| network.announce(address));
+            others.into_iter().for_each(|(_, address)| network.introduce(address));
             self.more_instances = state.status()?.seal.is_none();
         }
         Ok(())

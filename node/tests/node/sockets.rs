@@ -27,6 +27,8 @@ pub fn config(home: &Path, origin: Origin, peers: &[String]) -> Config {
         origin,
         listen: vec!["/ip4/127.0.0.1/tcp/0".into()],
         peers: peers.to_vec(),
+        profile: Default::default(),
+        witness: None,
         http: ([127, 0, 0, 1], 0).into(),
         api: ApiConfig { metrics: Some(([127, 0, 0, 1], 0).into()), ..ApiConfig::default() },
         duties: DutyConfig::default(),

@@ -1,16 +1,17 @@
 //! Opening the listening sockets.
 
 use std::io;
-use std::net::{SocketAddr, TcpListener, UdpSocket};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener, UdpSocket};
 use std::time::{Duration, Instant};
 
-use futures::StreamExt;
+use futures::{FutureExt, StreamExt};
 use libp2p::Multiaddr;
 use libp2p::core::transport::ListenerId;
 use libp2p::swarm::SwarmEvent;
 use tokio::time::{sleep, timeout};
 
 use super::Driver;
+use super::peers::Search;
 use crate::NetworkError;
 use crate::address::{self, Kind};
 use crate::limits::{HANDSHAKE_TIMEOUT, PORT_PATIENCE};
@@ -25,10 +26,53 @@ impl Driver {
             io::ErrorKind::AddrInUse => NetworkError::PortTaken { address: address.clone() },
             _ => failed(error.to_string()),
         })?;
-        let listener = self.swarm.listen_on(bare).map_err(|error| failed(innermost(&error)))?;
-        match timeout(HANDSHAKE_TIMEOUT, self.await_address(listener)).await {
-            Ok(result) => result.map_err(failed),
-            Err(_) => Err(failed("no network interface has such an address".to_owned())),
+        match self.open(bare.clone()).await {
+            Err(cause) if socket.ip().is_unspecified() => {
+                // The port is free, so it is the listing of interfaces that failed, as on Android.
+                tracing::warn!(cause, "cannot list the network interfaces; using the main one");
+                for ip in guess_interfaces(socket.is_ipv4()) {
+                    let at = bare.replace(0, |_| Some(ip.into())).unwrap_or(bare.clone());
+                    self.open(at).await.map_err(failed)?;
+                }
+                Ok(())
+            }
+            opened => opened.map_err(failed),
+        }
+    }
+
+    async fn open(&mut self, address: Multiaddr) -> Result<(), String> {
+        let listener = self.swarm.listen_on(address).map_err(|error| innermost(&error))?;
+        let opened = timeout(HANDSHAKE_TIMEOUT, self.await_address(listener)).await;
+        let opened = opened.unwrap_or(Err("no network interface has such an address".to_owned()));
+        if opened.is_err() {
+            self.swarm.remove_listener(listener);
+            return opened;
+        }
+        // The guard must know of the other interfaces before anything is dialled.
+        while let Some(event) = self.swarm.select_next_some().now_or_never() {
+            let more = matches!(event, SwarmEvent::NewListenAddr { .. });
+            self.on_event(event);
+            if !more {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn on_listening(&mut self, address: &Multiaddr) {
+        let (address, own) = (address::split(address).0, self.peer_id());
+        self.status.lock().addresses.push(address::join(&address, own));
+        if address::relay(&address).is_some() {
+            tracing::info!(%address, "other witnesses can call this node through a relay");
+            self.search = Search::new();
+        }
+        self.announce(address);
+    }
+
+    pub(super) fn on_not_listening(&mut self, addresses: &[Multiaddr]) {
+        for gone in addresses.iter().map(|address| address::split(address).0) {
+            self.status.lock().addresses.retain(|own| address::split(own).0 != gone);
+            self.swarm.remove_external_address(&gone);
         }
     }
 
@@ -54,6 +98,20 @@ impl Driver {
             }
         }
     }
+}
+
+/// Loopback, and the address of the default route. Connecting a UDP socket sends nothing, but
+/// makes the system choose that address.
+fn guess_interfaces(ipv4: bool) -> impl Iterator<Item = IpAddr> {
+    let [any, near, far]: [IpAddr; 3] = if ipv4 {
+        [Ipv4Addr::UNSPECIFIED, Ipv4Addr::LOCALHOST, Ipv4Addr::new(203, 0, 113, 1)].map(Into::into)
+    } else {
+        let example = Ipv6Addr::new(0x2001, 0xdb8, 0, 0, 0, 0, 0, 1);
+        [Ipv6Addr::UNSPECIFIED, Ipv6Addr::LOCALHOST, example].map(Into::into)
+    };
+    let routed = UdpSocket::bind((any, 0))
+        .and_then(|socket| socket.connect((far, 9)).and_then(|()| socket.local_addr()));
+    std::iter::once(near).chain(routed.ok().map(|socket| socket.ip()).filter(|ip| *ip != near))
 }
 
 /// libp2p binds TCP with `SO_REUSEPORT`, so two nodes would share one port without a word, each

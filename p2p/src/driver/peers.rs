@@ -8,10 +8,12 @@
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
+use libp2p::core::ConnectedPoint;
 use libp2p::swarm::{ConnectionId, DialError};
-use libp2p::{Multiaddr, PeerId, identify};
+use libp2p::{Multiaddr, PeerId, identify, relay};
 
 use super::Driver;
+use crate::address::Scope;
 use crate::budget::{Budget, Ticket};
 use crate::conduct::{BAN_POINTS, Sentence};
 use crate::events::Shares;
@@ -23,15 +25,26 @@ pub struct Peer {
     pub subscribed: [bool; Topic::ALL.len()],
     pub shares: Shares,
     pub responses: Budget,
+    /// Where its first connection leads.
+    pub remote: Multiaddr,
+    pub offers_relay: bool,
+    pub lines: HashMap<ConnectionId, Line>,
     first: ConnectionId,
     since: Instant,
-    is_local: bool,
-    /// When each connection last answered a ping.
-    heard: HashMap<ConnectionId, Instant>,
+    /// How near it is.
+    scope: Scope,
     /// Which run of the peer's program this is, once Identify has shown it to be of our network.
     run: Option<String>,
     /// Held while the peer is up, and until the node has heard that it is down.
     session: Option<Ticket>,
+}
+
+/// One connection.
+pub struct Line {
+    pub is_relayed: bool,
+    pub since: Instant,
+    /// When it last answered a ping.
+    heard: Instant,
 }
 
 /// When to ask Kademlia for more peers: often while new ones keep appearing, then rarely.
@@ -52,6 +65,9 @@ impl Search {
 
 impl Driver {
     pub(super) fn find_peers(&mut self) {
+        if self.status.lock().stats.peers >= self.profile.tuning().enough_peers {
+            return;
+        }
         let now = Instant::now();
         let dials = {
             let status = self.status.lock();
@@ -72,11 +88,11 @@ impl Driver {
         }
     }
 
-    /// Runs each second.
     pub(super) fn review_peers(&mut self) {
-        let overdue = |time: &Instant| time.elapsed() > SILENCE_TIMEOUT;
+        let silence = self.profile.tuning().silence;
         for (id, peer) in &self.peers {
-            if peer.heard.values().any(overdue) || (peer.session.is_none() && overdue(&peer.since))
+            if peer.lines.values().any(|line| line.heard.elapsed() > silence)
+                || (peer.session.is_none() && peer.since.elapsed() > SILENCE_TIMEOUT)
             {
                 tracing::debug!(peer = %id, "dropping a silent peer");
                 let _ = self.swarm.disconnect_peer_id(*id);
@@ -98,34 +114,53 @@ impl Driver {
         &mut self,
         id: PeerId,
         connection: ConnectionId,
-        remote: &Multiaddr,
+        endpoint: &ConnectedPoint,
     ) {
-        let now = Instant::now();
+        let (now, tuning) = (Instant::now(), self.profile.tuning());
+        let (remote, is_relayed) = (endpoint.get_remote_address(), endpoint.is_relayed());
+        let scope = if is_relayed { Some(Scope::Public) } else { address::scope(remote) };
         let peer = self.peers.entry(id).or_insert_with(|| Peer {
             subscribed: Default::default(),
-            shares: Shares::new(),
+            shares: Shares::new(tuning.lane_bytes),
             responses: Budget::new(PEER_RESPONSE_BYTES),
+            remote: address::split(remote).0,
+            offers_relay: false,
+            lines: HashMap::new(),
             first: connection,
             since: now,
-            is_local: address::is_loopback(remote),
-            heard: HashMap::new(),
+            // A name may stand for a machine of this network.
+            scope: scope.unwrap_or(Scope::Private),
             run: None,
             session: None,
         });
-        peer.heard.insert(connection, now);
+        peer.lines.insert(connection, Line { is_relayed, since: now, heard: now });
+        if is_relayed {
+            tracing::info!(peer = %id, "connected through a relay");
+        } else if scope.is_none_or(|scope| scope == Scope::Public)
+            && let Some(autonat) = self.swarm.behaviour_mut().autonat.as_mut()
+        {
+            autonat.0.add_server(id, None);
+        }
         self.book.dialled(connection, Some(id));
         self.update_score(id);
     }
 
     pub(super) fn on_closed(&mut self, id: PeerId, connection: ConnectionId, remaining: u32) {
         let Some(peer) = self.peers.get_mut(&id) else { return };
-        peer.heard.remove(&connection);
+        let was_relayed = peer.lines.remove(&connection).is_some_and(|line| line.is_relayed);
         if remaining > 0 {
-            if connection == peer.first {
+            // A relayed connection is meant to end first.
+            if connection == peer.first && !was_relayed {
                 self.disconnect(id);
             }
-        } else if let Some(session) = self.peers.remove(&id).and_then(|peer| peer.session) {
+            return;
+        }
+        if let Some(autonat) = self.swarm.behaviour_mut().autonat.as_mut() {
+            autonat.0.remove_server(&id);
+        }
+        if let Some(session) = self.peers.remove(&id).and_then(|peer| peer.session) {
             self.status.lock().stats.peers -= 1;
+            self.has_leads = true;
             self.outlet.send(Event::PeerDown(id), Some(session));
         }
     }
@@ -145,10 +180,9 @@ impl Driver {
     }
 
     pub(super) fn on_pong(&mut self, id: PeerId, connection: ConnectionId) {
-        if let Some(heard) =
-            self.peers.get_mut(&id).and_then(|peer| peer.heard.get_mut(&connection))
-        {
-            *heard = Instant::now();
+        let peer = self.peers.get_mut(&id);
+        if let Some(line) = peer.and_then(|peer| peer.lines.get_mut(&connection)) {
+            line.heard = Instant::now();
         }
     }
 
@@ -162,7 +196,8 @@ impl Driver {
             return self.penalise(id, BAN_POINTS);
         }
         let restarted = *peer.run.get_or_insert(info.agent_version.clone()) != info.agent_version;
-        let addresses = address::usable(&info.listen_addrs, peer.is_local);
+        let addresses = address::usable(&info.listen_addrs, peer.scope);
+        peer.offers_relay = info.protocols.contains(&relay::HOP_PROTOCOL_NAME);
         // Kademlia learns a caller's addresses in no other way, and never drops old ones itself.
         let kad = &mut self.swarm.behaviour_mut().kad;
         kad.remove_peer(&id);
@@ -184,7 +219,7 @@ impl Driver {
             return self.disconnect(id);
         }
         self.book.reached(id);
-        self.search = Search::new();
+        (self.search, self.has_leads) = (Search::new(), true);
         self.status.lock().stats.peers += 1;
         self.outlet.send(Event::PeerUp(id), None);
     }

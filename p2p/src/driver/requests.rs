@@ -12,7 +12,7 @@ use super::Driver;
 use crate::budget::Ticket;
 use crate::codec::Response;
 use crate::events::Lane;
-use crate::limits::ITEM_BYTES;
+use crate::limits::{ITEM_BYTES, SMALL_RESPONSE_BYTES};
 use crate::{Event, RequestError, RequestId, ResponseId};
 
 /// The requests that await a response.
@@ -49,7 +49,8 @@ impl Driver {
         let Some((peer, channel)) = self.requests.theirs.remove(&id) else { return };
         let Some(peer) = self.peers.get(&peer) else { return };
         let Some(share) = peer.responses.take_for(&bytes) else { return self.count_dropped(1) };
-        let response = Response { bytes, _tickets: Some([ticket, share]) };
+        let shared = (bytes.len() > SMALL_RESPONSE_BYTES).then_some(ticket);
+        let response = Response { bytes, _tickets: [shared, Some(share)] };
         // This fails only if the peer no longer waits.
         let _ = self.swarm.behaviour_mut().requests.send_response(channel, response);
     }

@@ -5,7 +5,7 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use electt_p2p::{
-    Config, Event, Events, GossipId, Multiaddr, Network, NetworkError, PeerId, Topic,
+    Config, Event, Events, GossipId, Multiaddr, Network, NetworkError, PeerId, Profile, Topic,
 };
 use tokio::runtime::{Builder, Runtime};
 
@@ -26,6 +26,7 @@ pub fn config(listen: &[&str], peers: &[Multiaddr]) -> Config {
         network: "test".to_owned(),
         listen: listen.iter().map(|address| address.parse().unwrap()).collect(),
         peers: peers.to_vec(),
+        profile: Profile::default(),
         max_gossip_bytes: MAX_GOSSIP,
         max_request_bytes: MAX_REQUEST,
         max_response_bytes: MAX_RESPONSE,

@@ -113,7 +113,9 @@ async fn examine(home: &Path, found: &mut Findings) {
     if let Some((held, file)) = checkup.log.zip(file.as_ref()).filter(|(held, f)| *held != f.log) {
         found.problem("settings", format!("{FILE} names log {}, not {held}", file.log), &mend);
     }
-    keys(&checkup, found);
+    if file.as_ref().is_none_or(|file| file.witness.is_none()) {
+        keys(&checkup, found);
+    }
     outside::url(settings, &checkup, found).await;
     let own_blocks = async || match last.as_ref().filter(|_| running) {
         Some(ready) => served(ready).await.map_or(checkup.blocks, |again| again.blocks),
