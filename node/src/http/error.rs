@@ -48,6 +48,11 @@ impl Failure {
         Self(ApiError::new("TooManyRequests", why, true))
     }
 
+    pub fn not_ready(because: &str) -> Self {
+        let why = format_args!("this node {because}; retry later, or at another node");
+        Self(ApiError::new("NotReady", why, true))
+    }
+
     pub fn stopped() -> Self {
         let why = "this node is stopping, and promises nothing; retry later, or at another node";
         Self(ApiError::new("Stopped", why, true))
@@ -63,7 +68,7 @@ impl IntoResponse for Failure {
             "Unfinished" => StatusCode::REQUEST_TIMEOUT,
             "TooLarge" => StatusCode::PAYLOAD_TOO_LARGE,
             "TooManyRequests" => StatusCode::TOO_MANY_REQUESTS,
-            "Busy" | "Stopped" | "NoProvider" => StatusCode::SERVICE_UNAVAILABLE,
+            "Busy" | "Stopped" | "NotReady" | "NoProvider" => StatusCode::SERVICE_UNAVAILABLE,
             _ => StatusCode::CONFLICT,
         };
         let retry = self.0.retry.then_some([(RETRY_AFTER, HeaderValue::from_static("1"))]);

@@ -1,11 +1,14 @@
 //! `/metrics`. All but the histogram are worked out for each scrape, so none can go stale.
+//!
+//! None may move when a vote arrives, since a scraper would then record the vote's time.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::time::Duration;
 
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
-use electt_election::state::{Fate, Phase};
+use electt_election::state::{Fate, Fault, Phase, Standing, Status};
 use electt_election::{State, StoreError};
 use electt_p2p::Stats;
 use electt_wire::Time;
@@ -15,14 +18,30 @@ use prometheus::proto::MetricFamily;
 use prometheus::{CounterVec, GaugeVec, Histogram, HistogramOpts, Opts, TEXT_FORMAT, TextEncoder};
 
 use super::figures::Figures;
-use super::{Failure, Shared};
+use super::{Failure, Shared, risks};
+use crate::Checkup;
 use crate::core::Health;
-use crate::host::StateView;
+use crate::host::{StateView, View};
 
 const PHASES: [Phase; 10] = {
     use Phase::*;
     [Setup, Approval, Ready, Voting, Flush, Review, Tally, Closed, Abandoned, Rejected]
 };
+const FAULTS: [Fault; 8] = {
+    use Fault::*;
+    [
+        BadShareDealt,
+        SignedTwice,
+        CouldNotErase,
+        Lost,
+        BadShuffle,
+        PassedOver,
+        BadDecryption,
+        TookVoters,
+    ]
+};
+/// Free space is rounded down to this, so that storing one vote does not show in it.
+const DISK_STEP_BYTES: u64 = 64 << 20;
 const VALID: &str = "the names of metrics and labels are fixed, and valid";
 
 pub fn commit_histogram() -> Histogram {
@@ -33,8 +52,19 @@ pub fn commit_histogram() -> Histogram {
 }
 
 pub async fn metrics(api: Shared) -> Result<impl IntoResponse, Failure> {
-    let mut page = api.read(|view| Page::of_log(&State::new(&StateView(view)))).await?;
-    let health = *api.link.health.borrow();
+    let (link, health) = (api.link.clone(), *api.link.health.borrow());
+    let read = move |view: &dyn View| {
+        let mut page = Page::of_log(view)?;
+        if !link.is_witness {
+            // From the vault, so that a loss shows before the restart that would reveal it. A key
+            // that cannot be read is as good as missing.
+            let checkup = Checkup::of_running(view, &link.vault, link.keyring.as_ref());
+            page.add_secrets(&checkup.unwrap_or_default(), &health);
+        }
+        page.add_disk(&link.home);
+        Ok(page)
+    };
+    let mut page = api.read(read).await?;
     page.add_node(&health, &api.link.network.stats());
     page.0.extend(api.link.commit_seconds.collect());
     page.0.retain(|family| !family.get_metric().is_empty());
@@ -75,10 +105,12 @@ impl Page {
         self.0.extend(counter.collect());
     }
 
-    fn of_log(state: &State) -> Result<Self, StoreError> {
+    fn of_log(view: &dyn View) -> Result<Self, StoreError> {
+        let store = StateView(view);
+        let state = &State::new(&store);
         let Figures { header, status, voters, votes, tally } = Figures::read(state)?;
         let mut page = Self(Vec::new());
-        if let Some(header) = header {
+        if let Some(header) = &header {
             page.count("height", "The height of the newest block.", header.height);
             page.gauge("block_timestamp_seconds", "The newest block's time.", seconds(header.time));
             page.count("finished", "1 once the log has its last block.", header.last);
@@ -102,9 +134,39 @@ impl Page {
         page.count("tally_steps_done", "Shuffles and decryptions that are done.", tally.0);
         page.count("tally_steps", "Shuffles and decryptions that the tally needs.", tally.1);
 
+        if let Some((tip, (_, seal))) = state.tip()?.zip(status.seal) {
+            let active = risks::active_neighbours(view, &tip, seal)?;
+            page.count(
+                "instances",
+                "Instances that agree on blocks.",
+                tip.neighbours.0.len() as u64,
+            );
+            let help = "Instances without which there is no block.";
+            page.count("instances_needed", help, tip.neighbours.quorum() as u64);
+            let help = "Instances that have not lately let their turn to propose pass.";
+            page.count("instances_active", help, active as u64);
+        }
+        let due = risks::erasures_due(state, &status, header.is_some_and(|header| header.last))?;
+        let about = ("erasures_due", "Shares that are not needed, and not yet said to be erased.");
+        page.gauges(about, ["key"], due.into_iter().map(|(key, count)| ([key], count as f64)));
+        page.add_quorums(state, &status)?;
+
+        let mut faults = BTreeMap::from(FAULTS.map(|fault| (fault, 0.0)));
+        for (_, fault, _) in state.faults()? {
+            *faults.entry(fault).or_default() += 1.0;
+        }
+        let faults = faults.into_iter().map(|(fault, count)| ([format!("{fault:?}")], count));
+        page.gauges(("faults", "Key holders with this fault on the log."), ["fault"], faults);
+        Ok(page)
+    }
+
+    fn add_quorums(&mut self, state: &State, status: &Status) -> Result<(), StoreError> {
         let (mut needed, mut answers) = (Vec::new(), Vec::new());
         for &id in &status.constituencies {
-            let approvals = state.standing(id)?.unwrap_or_default().approvals;
+            let Standing { approvals, failed: None, .. } = state.standing(id)?.unwrap_or_default()
+            else {
+                continue;
+            };
             for group in state.quorums(id)?.0 {
                 let kind =
                     if group.id == GroupId::Candidates(id) { "candidates" } else { "observers" };
@@ -120,23 +182,41 @@ impl Page {
             }
         }
         let about = ("quorum_needed", "Members of a key group who must say yes.");
-        page.gauges(about, ["constituency", "group"], needed);
+        self.gauges(about, ["constituency", "group"], needed);
         let about = ("quorum_answers", "Members of a key group who have said yes.");
-        page.gauges(about, ["constituency", "group", "step"], answers);
+        self.gauges(about, ["constituency", "group", "step"], answers);
+        Ok(())
+    }
 
-        let mut faults: BTreeMap<[String; 1], f64> = BTreeMap::new();
-        for (_, fault, _) in state.faults()? {
-            *faults.entry([format!("{fault:?}")]).or_default() += 1.0;
+    fn add_secrets(&mut self, checkup: &Checkup, health: &Health) {
+        let has_key = health.key.is_some() && checkup.key.is_some();
+        self.count("key_present", "1 while the node has its own key.", has_key);
+        let help = "1 while the node has a key that the log knows, and has not revoked.";
+        self.count("key_on_log", help, has_key && checkup.server.is_some());
+        let shares = checkup.shares.iter();
+        let shares = shares.map(|share| ([share.of.replace("'s ", "_")], f64::from(share.present)));
+        let about = ("share_present", "1 if the node has a share that the log expects of it.");
+        self.gauges(about, ["key"], shares);
+    }
+
+    fn add_disk(&mut self, home: &Path) {
+        if let Ok(disk) = rustix::fs::statvfs(home) {
+            let free = disk.f_bavail.saturating_mul(disk.f_frsize);
+            let help = "Free space on the home's disk, rounded down to 64 MiB.";
+            self.count("disk_free_bytes", help, free - free % DISK_STEP_BYTES);
         }
-        page.gauges(("faults", "Key holders with this fault on the log."), ["fault"], faults);
-        Ok(page)
     }
 
     fn add_node(&mut self, health: &Health, network: &Stats) {
         self.count("round", "The round of agreement on the next block.", health.round);
         self.count("peers", "Peers that are connected.", network.peers);
         self.count("sync_lag_blocks", "How many more blocks some peer says it has.", health.lag);
-        self.count("key_present", "1 while the node has its own key.", health.key.is_some());
+        let help = "How long a block has been due and not stored, or 0.";
+        self.gauge(
+            "block_wait_seconds",
+            help,
+            Duration::from_millis(health.working_ms).as_secs_f64(),
+        );
         let help = "1 while the node's key is on a hardware token that it cannot use.";
         self.count("token_missing", help, health.token_missing);
         let help = "How far the newest proposal's time was ahead of this node's clock.";

@@ -15,8 +15,10 @@ mod openapi;
 mod operator;
 mod overview;
 mod pages;
+mod probes;
 mod rate;
 mod reads;
+mod risks;
 mod routes;
 mod server;
 mod signon;
@@ -101,13 +103,13 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
         .into_iter()
         .fold(Router::new(), |router, route| router.route(route.path, route.handler))
         .route_layer(middleware::from_fn_with_state(api.clone(), while_running));
-    let router = finish(pages::add_to(router))
+    let router = finish(pages::add_to(probes::add_to(router)))
         .layer(middleware::from_fn_with_state(clients.clone(), rate::limit))
         .layer(middleware::from_fn(pages::allow_any_origin));
     let public = Door { listener: listeners.public, router, https, clients: Some(clients) };
     let operator = listeners.operator.map(|listener| Door {
         listener,
-        router: finish(operator::router()),
+        router: finish(probes::add_to(operator::router())),
         https: None,
         clients: None,
     });
