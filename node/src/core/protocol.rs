@@ -58,3 +58,17 @@ pub(super) fn from_bytes<T: Encode + Decode<()>>(bytes: &[u8]) -> Result<T, Unre
         other => Err(Unreadable::Version(other)),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_request_matches_its_sample_and_a_newer_one_is_named() {
+        let mut sample = to_bytes(&Request::Blocks { from: 5, count: 3 });
+        assert_eq!(hex::encode(&sample), "01000100000005000000000000000300");
+        assert!(matches!(from_bytes(&sample), Ok(Request::Blocks { from: 5, count: 3 })));
+        sample[0] = 2;
+        assert!(matches!(from_bytes::<Request>(&sample), Err(Unreadable::Version(2))));
+    }
+}

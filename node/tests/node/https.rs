@@ -152,6 +152,17 @@ async fn pebble(folder: &Path) -> Option<Pebble> {
     Some(pebble)
 }
 
+#[test]
+fn a_newer_acme_file_is_told_from_a_damaged_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let (domain, directory) = ("localhost".into(), "https://localhost/dir".into());
+    let tls = Tls::Acme(Acme { domain, directory, contact: None, ca_file: None });
+    for (text, words) in [(r#"{"version":2}"#, "format version 2"), ("{", "damaged")] {
+        fs::write(folder.path().join("acme.json"), text).unwrap();
+        assert!(tls.inspect(folder.path()).is_err_and(|why| why.to_string().contains(words)));
+    }
+}
+
 #[tokio::test(flavor = "multi_thread")]
 async fn a_certificate_is_got_kept_and_renewed_by_acme() {
     let folder = tempfile::tempdir().unwrap();

@@ -67,10 +67,19 @@ impl Kept {
         if !path.try_exists().map_err(TlsError::file(&path))? {
             return Ok(empty);
         }
-        let kept = serde_json::from_slice::<Self>(&read_file(&path)?).ok();
-        let unread = "it is damaged, or from a newer electt, and can be deleted";
-        let kept = kept.filter(|kept| kept.version == VERSION);
-        let kept = kept.ok_or_else(|| TlsError::file(&path)(unread))?;
+        #[derive(Deserialize)]
+        struct Versioned {
+            version: u32,
+        }
+        let bytes = read_file(&path)?;
+        if let Ok(Versioned { version }) = serde_json::from_slice(&bytes)
+            && version != VERSION
+        {
+            let why = format!("it has format version {version}, not {VERSION}; use a newer Electt");
+            return Err(TlsError::file(&path)(why));
+        }
+        let damaged = |_| TlsError::file(&path)("it is damaged, and can be deleted");
+        let kept: Self = serde_json::from_slice(&bytes).map_err(damaged)?;
         Ok(if kept.directory == empty.directory { kept } else { empty })
     }
 
