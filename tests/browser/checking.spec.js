@@ -70,6 +70,9 @@ test('sheets, receipts and the roll can be checked anywhere', async ({ election,
       await expect(second.locator('.chosen-marks li')).toHaveText(RANKING);
       await expect(second.locator('.sheet-id dd')).toHaveText(marked);
       expect(second.url()).not.toContain('audit1');
+      for (const page of [first, second]) {
+        await expect(page.getByText('may stay in the history')).toBeVisible();
+      }
       if (name === 'Clerk') await check(second, 'sheet-check-audit');
 
       audits.push(await first.locator('.ticket').textContent());
@@ -125,9 +128,19 @@ test('sheets, receipts and the roll can be checked anywhere', async ({ election,
     await expect(card(second, 'Chair')).toContainText('where it was cast');
     await expect(button(second, 'Confirm')).toHaveCount(0);
     await check(second, 'track-found');
+    const claim = (path, untruth) =>
+      first.route(path, async (route) =>
+        route.fulfill({ json: { ...(await (await route.fetch()).json()), ...untruth } }),
+      );
+    await claim('**/v1/election', { phase: 'review' });
+    await claim('**/v1/sheets/*', { void: 'excluded' });
     await first.goto(address);
+    await expect(card(first, 'Chair')).toContainText('This vote does not count');
     await button(first, 'Confirm').click();
     await button(first, 'Yes, confirm it').click();
+    await expect(button(first, 'Yes, confirm it')).toHaveCount(0);
+    await first.unrouteAll({ behavior: 'wait' });
+    await first.reload();
     await expect(card(first, 'Chair')).toContainText('This vote is confirmed.');
 
     const { votes } = await election.as(

@@ -116,6 +116,34 @@ test('no fault loses a vote, or doubles it', async ({ election, person }) => {
     await expectRecorded(page, 2);
   });
 
+  await test.step('a station says that it is too late, and then sends the vote on', async () => {
+    const who = await person();
+    const { page, context } = who;
+    await reviewIn(page, next(), YES);
+    const json = { error: 'TooLate', message: 'voting has closed', retry: false };
+    const headers = { 'access-control-allow-origin': '*' };
+    await context.route(VOTES, (route) => route.fulfill({ status: 409, json, headers }));
+    await button(page, 'Cast my vote').click();
+    await expect(title(page)).toHaveText('Your vote was not cast');
+    await expect(button(page, 'Vote now')).toHaveCount(0);
+    await page.reload();
+    await expect(button(page, 'Vote now')).toBeVisible();
+
+    for (const { url, body } of sentVotes(who)) {
+      if (url.startsWith(election.url)) await fetch(url, { method: 'POST', body });
+    }
+    await expect.poll(async () => (await election.status()).votes).toBe(2 * voters);
+    const behind = { error: 'NotFound', message: 'no such sheet', retry: false };
+    await context.route(`${election.url}/v1/sheets/*`, (route) =>
+      route.fulfill({ status: 404, json: behind }),
+    );
+    await expect(async () => {
+      await page.reload();
+      await expect(title(page)).toHaveText('Your vote is cast', { timeout: 10_000 });
+    }).toPass();
+    await expectRecorded(page, 2);
+  });
+
   await test.step('a false receipt and a false proof are not believed', async () => {
     const { page, context } = await person();
     await reviewIn(page, next(), YES);

@@ -5,7 +5,16 @@ import { once } from 'node:events';
 import path from 'node:path';
 import readline from 'node:readline';
 import { check, expect, ROOT, test as base } from './support/index.js';
-import { button, card, cast, codeOf, expectRecorded, markAll, title } from './voting.steps.js';
+import {
+  button,
+  card,
+  cast,
+  codeOf,
+  expectRecorded,
+  markAll,
+  stored,
+  title,
+} from './voting.steps.js';
 
 const test = base.extend({
   issuer: async ({}, use) => {
@@ -60,6 +69,18 @@ async function signOn(page, account) {
   await button(page, 'Sign on').click();
 }
 
+/** From "Start" to the provider's page, with two choices waiting. */
+async function expire(page) {
+  await button(page, 'Start').click();
+  await markAll(page, { 'By account': 'Yes', 'By either': 'Yes' });
+  const json = { error: 'TokenExpired', message: 'the token has expired', retry: false };
+  await page.route('**/v1/sign-ons', (route) => route.fulfill({ status: 409, json }), { times: 1 });
+  await button(page, 'Cast my vote').click();
+  await button(page, 'Sign on again').click();
+}
+
+const inTab = (page) => page.evaluate(() => JSON.stringify(sessionStorage));
+
 test('voters sign on, with or without a code', async ({ election, person, issuer }) => {
   await election.open({ contests: contests(issuer), roll: ROLL });
   const [zoe, , mia] = election.links;
@@ -96,20 +117,30 @@ test('voters sign on, with or without a code', async ({ election, person, issuer
     await signOn(page, 'raj');
   });
 
+  await test.step('choices that wait for a sign-on reach nobody else', async () => {
+    const shared = await (await person()).open(`${election.url}/vote#f=${election.fingerprint}`);
+    await signOn(shared, 'raj');
+    await button(shared, 'Go on without it').click();
+    await expire(shared);
+    await shared.getByLabel('Login name').fill('zoë');
+    await button(shared, 'Sign on').click();
+    await expect(button(shared, 'Start')).toBeVisible();
+    expect(await inTab(shared)).not.toContain('marks');
+
+    await expire(shared);
+    await button(shared, 'Cancel').click();
+    await shared.getByRole('link', { name: 'Go back' }).click();
+    await expect(title(shared)).toHaveText('Show who you are');
+    expect(await inTab(shared)).not.toContain('marks');
+  });
+
   await test.step('an account alone votes, even if its sign-on expires meanwhile', async () => {
     await button(page, 'Go on without it').click();
-    await button(page, 'Start').click();
-    await markAll(page, { 'By account': 'Yes', 'By either': 'Yes' });
-    const json = { error: 'TokenExpired', message: 'the token has expired', retry: false };
-    await page.route('**/v1/sign-ons', (route) => route.fulfill({ status: 409, json }), {
-      times: 1,
-    });
-    await button(page, 'Cast my vote').click();
-    await button(page, 'Sign on again').click();
+    await expire(page);
     await page.getByLabel('Login name').fill('raj');
     await button(page, 'Sign on').click();
     await expect(page.locator('.chosen-marks li')).toHaveText(['Yes', 'Yes']);
-    expect(await page.evaluate(() => JSON.stringify(sessionStorage))).not.toContain('marks');
+    expect(await inTab(page)).not.toContain('marks');
     await cast(page);
     await expectRecorded(page, 2);
   });
@@ -132,8 +163,17 @@ test('voters sign on, with or without a code', async ({ election, person, issuer
   await test.step('a vote is replaced, here and then from another device', async () => {
     await expect(card(page, 'By either').getByText('Vote again')).toHaveCount(0);
     await button(page, 'Vote again in By account').click();
+    await markAll(page, { 'By account': 'Abstain' });
+    const before = (await stored(page)).length;
+    const held = new Promise((hold) => page.route('**/v1/sign-ons', hold, { times: 1 }));
+    await button(page, 'Cast my vote').click();
+    const slow = await held;
+    await page.goBack();
+    await expect(title(page)).toHaveText('By account');
+    await Promise.all([page.waitForEvent('requestfinished'), slow.continue()]);
     await markAll(page, { 'By account': 'No' });
     await cast(page);
+    expect(await stored(page), 'going back cast nothing').toHaveLength(before + 1);
     await expectRecorded(page, 3);
 
     const other = await (await person()).open(zoe);

@@ -70,6 +70,7 @@ export function Audited(opened: Opened): JSX.Element {
       </section>
       <p>{check('audit.good')}</p>
       <p>{check('audit.bad')}</p>
+      <p>{check('audit.history')}</p>
       {opened.lines && (
         <Details summary={check('audit.lines')}>
           <Lines {...opened} />

@@ -7,6 +7,7 @@ import { Button, CopyButton } from '../kit/controls';
 import { Screen } from '../kit/layout';
 import { Qr } from '../kit/qr';
 import type { Election } from '../voter/election';
+import { check } from '../voter/texts';
 import type { Contest } from '../voter/types';
 
 /** A longer link does not fit in a QR code. */
@@ -27,6 +28,7 @@ export function Audit(props: { election: Election; audited: Audited }): JSX.Elem
         <Tag tone="warning">{t('notCast')}</Tag>
       </p>
       <p>{t(fits ? 'audit.scan' : 'audit.tooLong')}</p>
+      <p>{check('audit.history')}</p>
       {fits && <Qr text={link} label={t('audit.qr')} />}
       <p>{t('audit.spoiled')}</p>
       <Details summary={t('audit.noCamera')}>

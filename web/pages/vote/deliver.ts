@@ -9,6 +9,12 @@ import { amend, isCast, isPending, type Vote } from '../voter/wallet';
 /** The pause between rounds doubles from the first to the second. */
 const PAUSE_MS = [1000, 15_000] as const;
 
+function noteRecorded(vote: Vote): Promise<Vote> {
+  return amend(vote, (own) => {
+    return { ...own, recorded: true, refusal: undefined, kept: { ...own.kept, refused: false } };
+  });
+}
+
 /** Tries each server once. Throws if any of them may yet take the vote, or may have taken it. */
 async function deliver(election: Election, vote: Vote): Promise<Vote> {
   const [{ booth, charter, urls }, kept] = [election, JSON.stringify(vote.kept)];
@@ -32,9 +38,7 @@ async function deliver(election: Election, vote: Vote): Promise<Vote> {
     }
   }
   // A station whose reply was lost may have sent the vote on all the same.
-  if (refusal && (await isRecorded(election, vote))) {
-    return amend(vote, (own) => ({ ...own, recorded: true }));
-  }
+  if (refusal && (await isRecorded(election, vote))) return noteRecorded(vote);
   // A station whose work is over has other words for it.
   if (refusal && refusal.error !== 'AlreadyVoted') {
     if (!['ready', 'voting'].includes((await election.overview()).phase)) {
@@ -71,6 +75,14 @@ export function useDelivery(
   useEffect(() => {
     addEventListener('online', hurry);
     return () => (removeEventListener('online', hurry), clearTimeout(timer.current));
+  }, []);
+
+  useEffect(() => {
+    // A station can refuse a vote, and send it on all the same.
+    const lookAgain = async (vote: Vote): Promise<void> => {
+      if (await isRecorded(election, vote)) onChange(await noteRecorded(vote));
+    };
+    for (const vote of votes) if (vote.kept.refused) void lookAgain(vote);
   }, []);
 
   const pending = votes.filter(isPending);

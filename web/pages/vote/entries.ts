@@ -25,9 +25,18 @@ export async function loadVotes({ election, places }: Visit): Promise<Vote[]> {
   return (await Promise.all(places.map((place) => votesOf(fingerprint, place.voter)))).flat();
 }
 
-export function entryOf(visit: Visit, place: Place, contest: Contest, all: Vote[]): Entry {
+/** `earlier` are the votes as they were when this visit began. */
+export function entryOf(
+  visit: Visit,
+  place: Place,
+  contest: Contest,
+  all: Vote[],
+  earlier: Vote[],
+): Entry {
   const votes = all.filter((vote) => vote.voter === place.voter);
-  votes.sort((a, b) => b.sequence - a.sequence);
+  votes.sort(
+    (a, b) => b.sequence - a.sequence || Number(b.recorded ?? 0) - Number(a.recorded ?? 0),
+  );
   const kept = JSON.stringify(votes.map((vote) => vote.kept));
   let { voted, next } = parsed<Pick<Entry, 'voted' | 'next'>>(
     visit.election.booth.before(JSON.stringify(place), kept),
@@ -40,7 +49,11 @@ export function entryOf(visit: Visit, place: Place, contest: Contest, all: Vote[
   }
   const failed = visit.overview.contests.find(({ id }) => id === contest.id)?.failed ?? null;
   const isFree = !voted || (contest.revoting && !(vote && isPending(vote)));
-  const isOver = visit.overview.phase !== 'voting' || refused?.refusal?.error === 'TooLate';
+  // A station's word that voting has closed is newer than the overview only in the visit that got it.
+  const wasRefused = ({ sheet }: Vote): boolean =>
+    earlier.some((one) => one.sheet === sheet && one.kept.refused);
+  const isLate = votes.some((one) => one.refusal?.error === 'TooLate' && !wasRefused(one));
+  const isOver = visit.overview.phase !== 'voting' || isLate;
   const open = !isOver && !failed && isFree;
   return { place, contest, failed, vote, refused, voted, next, open };
 }

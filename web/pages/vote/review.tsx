@@ -2,16 +2,16 @@
 // the device learns whether one will be audited.
 
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { Summary, t } from '../ballot';
 import { Details, Name, Notice, Tag, Trouble, Waiting } from '../kit/content';
 import { Button } from '../kit/controls';
 import { useAction } from '../kit/hooks';
 import { Screen } from '../kit/layout';
 import { Problem } from '../kit/problem';
+import { useSettled } from '../kit/settled';
 import type { Election } from '../voter/election';
 import type { Answer } from '../voter/session';
-import { useSettled } from '../voter/settled';
 import { SheetId } from '../voter/sheet';
 import { Audit, type Audited } from './audit';
 import { gatherGrants, makeDraft, signAndKeep, type Draft } from './cast';
@@ -61,6 +61,8 @@ export function Review(props: ReviewProps): JSX.Element {
   const { drafts, ready, problem, drop } = useDrafts(props);
   const [audited, setAudited] = useState<Audited>();
   const [action, settled] = [useAction(), useSettled(view.name)];
+  const left = useRef(false);
+  useLayoutEffect(() => () => (left.current = true), []);
 
   if (view.name === 'audit' && audited?.contest.id === view.contest) {
     return <Audit election={election} audited={audited} />;
@@ -72,6 +74,8 @@ export function Review(props: ReviewProps): JSX.Element {
   };
   const cast = async (): Promise<void> => {
     await gatherGrants(election, drafts);
+    // That can be slow, and a voter who went back meanwhile was told that nothing is cast.
+    if (left.current) return;
     let [lost, some] = [false, false];
     try {
       for (const draft of drafts) {

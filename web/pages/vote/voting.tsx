@@ -8,7 +8,7 @@ import { useLoad } from '../kit/hooks';
 import { Failure } from '../voter/failure';
 import { signOn } from '../voter/identify';
 import { endSession, saveSession, type Answer } from '../voter/session';
-import type { Contest } from '../voter/types';
+import type { Contest, Place } from '../voter/types';
 import type { Visit } from '../voter/visit';
 import { forget, isPending, type Vote } from '../voter/wallet';
 import { useDelivery } from './deliver';
@@ -40,11 +40,25 @@ export function Voting(props: VotingProps): JSX.Element {
 }
 
 /** The answers that waited for a sign-on to be renewed. They leave the tab's store at once. */
-function takeAnswers({ session }: Visit): Record<string, Answer> {
+function takeAnswers({ session, places }: Visit): Record<string, Answer> {
   const { answers = {} } = session;
   delete session.answers;
   saveSession(session);
-  return answers;
+  return rekeyed(answers, places, 'voter', 'contest');
+}
+
+/** Those of the answers that belong to one of the places, under another of its IDs. */
+function rekeyed(
+  answers: Record<string, Answer>,
+  places: Place[],
+  from: 'voter' | 'contest',
+  to: 'voter' | 'contest',
+): Record<string, Answer> {
+  const pairs = places.flatMap((place): [string, Answer][] => {
+    const answer = answers[place[from]];
+    return answer ? [[place[to], answer]] : [];
+  });
+  return Object.fromEntries(pairs);
 }
 
 function Loaded(props: VotingProps & { contests: Contest[]; stored: Vote[] }): JSX.Element {
@@ -61,7 +75,10 @@ function Loaded(props: VotingProps & { contests: Contest[]; stored: Vote[] }): J
     setVotes((votes) => votes.map((own) => (own.sheet === vote.sheet ? vote : own)));
   const delivery = useDelivery(election, votes, changed);
   const entries = useMemo(
-    () => places.flatMap((p, at) => (contests[at] ? [entryOf(visit, p, contests[at], votes)] : [])),
+    () =>
+      places.flatMap((p, at) =>
+        contests[at] ? [entryOf(visit, p, contests[at], votes, props.stored)] : [],
+      ),
     [votes],
   );
 
@@ -109,7 +126,8 @@ function Loaded(props: VotingProps & { contests: Contest[]; stored: Vote[] }): J
     const renew = (): void => {
       const service = visit.standing.used[0];
       unfinished.current = false;
-      if (service) signOn(election, { ...session, accounts: [], answers }, service);
+      const waiting = rekeyed(answers, places, 'contest', 'voter');
+      if (service) signOn(election, { ...session, accounts: [], answers: waiting }, service);
     };
     return <Review {...{ election, queue, answers, view, go }} onKept={kept} onExpired={renew} />;
   }

@@ -6,8 +6,8 @@ import { t } from '../ballot';
 import { Notice, Trouble, Waiting } from '../kit/content';
 import { Button } from '../kit/controls';
 import { useAction } from '../kit/hooks';
+import { useSettled } from '../kit/settled';
 import { kit } from '../kit/texts';
-import { useSettled } from './settled';
 
 export interface ConfirmProps {
   confirmed?: boolean;

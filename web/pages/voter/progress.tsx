@@ -114,9 +114,14 @@ export function Progress(props: ProgressProps): JSX.Element {
       !trail.tracked?.void);
   const isDue = needed && confirmed === undefined && (receipted || trail !== undefined);
   const isInTime = !trail || ['voting', 'flush'].includes(trail.phase);
+  // That the vote is void, or that it is too late, is only a node's word. The log will refuse if so.
+  const mayAnswer = sign && isDue && trail?.stage !== 'ignored' && trail?.stage !== 'unknown';
+  const isTold = isAlive && (confirmed !== undefined || (isDue && isInTime));
   return (
     <>
-      {(receipted || trail?.tracked?.voter) && <Steps trail={trail} receipted={receipted} />}
+      {(receipted || trail?.stage === 'recorded' || trail?.tracked?.voter) && (
+        <Steps trail={trail} receipted={receipted} />
+      )}
       {!receipted && !trail && !problem && <Waiting />}
       {problem && <p class="quiet">{t('stage.offline')}</p>}
       {trail && <Setback trail={trail} />}
@@ -125,9 +130,7 @@ export function Progress(props: ProgressProps): JSX.Element {
           <p>{t('void.unconfirmed')}</p>
         </Notice>
       )}
-      {isAlive && (confirmed !== undefined || (isDue && isInTime)) && (
-        <Confirm confirmed={confirmed} answer={sign && answer} />
-      )}
+      {(isTold || mayAnswer) && <Confirm confirmed={confirmed} answer={sign && answer} />}
     </>
   );
 }

@@ -3,7 +3,7 @@
 import { pause, WAIT_MS } from '../kit/api';
 import { Problem } from '../kit/problem';
 import type { Election } from './election';
-import { parsed } from './types';
+import { parsed, type Tracked } from './types';
 import type { Vote } from './wallet';
 
 const PAUSE_MS = 500;
@@ -30,14 +30,22 @@ export function outcome(election: Election, hash: string, wait = 0): Promise<Out
   return election.ask(`/v1/outcomes/${hash}?wait=${wait}`, { extraMs: wait }, read);
 }
 
+async function outcomeAt(
+  election: Election,
+  node: string,
+  hash: string,
+): Promise<Outcome | undefined> {
+  return check(election, hash, await election.askAt<Answer>(node, `/v1/outcomes/${hash}`));
+}
+
 /** Asks every node, since one may be behind, or may lie. */
 export async function outcomeAnywhere(
   election: Election,
   hash: string,
 ): Promise<Outcome | undefined> {
-  const ask = async (node: string): Promise<Outcome | undefined> =>
-    check(election, hash, await election.askAt<Answer>(node, `/v1/outcomes/${hash}`));
-  const asked = await Promise.allSettled(election.urls.map(ask));
+  const asked = await Promise.allSettled(
+    election.urls.map((node) => outcomeAt(election, node, hash)),
+  );
   const answers = asked.flatMap((one) => (one.status === 'fulfilled' ? [one.value] : []));
   if (answers.length === 0) throw new Problem('Unreachable', undefined, true);
   return answers.find((one) => one && !one.ignored) ?? answers.find(Boolean);
@@ -54,15 +62,18 @@ export async function awaitOutcome(election: Election, hash: string): Promise<Ou
   return own;
 }
 
-/** Whether the vote is proven to be recorded, by way of any of its stations. */
-export async function isRecorded(election: Election, vote: Vote): Promise<boolean> {
-  if (!(await election.sheet(vote.sheet))?.voter) return false;
-  for (const station of vote.stations) {
-    const hash = election.booth.voteHash(JSON.stringify(vote.kept), station);
-    const found = await outcome(election, hash);
-    if (found && !found.ignored) return true;
-  }
-  return false;
+/** Whether any node proves the vote to be recorded, by way of any of its stations. */
+export function isRecorded(election: Election, vote: Vote): Promise<boolean> {
+  const prove = async (node: string): Promise<boolean> => {
+    const { voter } = await election.askAt<Tracked>(node, `/v1/sheets/${vote.sheet}`);
+    for (const station of voter ? vote.stations : []) {
+      const hash = election.booth.voteHash(JSON.stringify(vote.kept), station);
+      const found = await outcomeAt(election, node, hash);
+      if (found && !found.ignored) return true;
+    }
+    throw new Problem('NotFound');
+  };
+  return Promise.any(election.urls.map(prove)).catch(() => false);
 }
 
 export async function isApplied(election: Election, signed: string): Promise<boolean> {

@@ -44,7 +44,7 @@ export interface Session {
   /** The voter chose to go on with the contests found so far. */
   enough?: boolean;
   signingOn?: SigningOn;
-  /** By contest. Here only while an expired sign-on is renewed. */
+  /** By voter ID, since someone else may sign on next. Here only while an expired sign-on is renewed. */
   answers?: Record<string, Answer>;
 }
 

@@ -47,7 +47,7 @@ async function look(election: Election, subject: Subject, asked?: [Outcome?]): P
   const failed = contests.find((one) => one.id === id)?.failed;
   const trail = { tracked, contest, phase, ending: failed ?? ending };
   // After a lost reply two stations may hold the vote, and the one without the receipt may be first.
-  const applied = found ? !found.ignored : false;
+  const applied = vote?.recorded ?? (found ? !found.ignored : false);
   if (applied || (vote && tracked?.voter && (await isRecorded(election, vote)))) {
     return { ...trail, stage: 'recorded' };
   }

@@ -46,6 +46,8 @@ async function search(election: Election, session: Session): Promise<Visit> {
 /** Only reads, so a mail scanner that opens the link changes nothing. */
 export async function arrive(): Promise<Visit> {
   const session = openSession();
+  // Whoever gave up renewing a sign-on leaves no choice behind.
+  if (session.accounts.length === 0) delete session.answers;
   let fingerprint = fragment().get('f');
   if (/[#&;]c=/.test(location.hash)) {
     const module = await loadBooth();
