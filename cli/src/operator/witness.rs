@@ -10,6 +10,7 @@ use url::Url;
 
 use super::config::{ConfigError, NodeFile, Settings, parse_url};
 use crate::error::Error;
+use crate::session::{Session, SessionError};
 use crate::stop;
 
 /// The pages whose links carry the fingerprint.
@@ -51,6 +52,9 @@ fn defaults(url: &str) -> Settings {
 /// Writes `node.toml` only once the log has borne the fingerprint out.
 pub fn join(path: &Path, witness: Witness, given: Settings) -> Result<(), Error> {
     given.api()?;
+    if Session::find(path)?.is_some() {
+        return Err(SessionError::Taken(path.to_owned()).into());
+    }
     let home = match Home::open(path) {
         Err(StorageError::NotAHome { .. }) => Home::create(path),
         opened => opened,
