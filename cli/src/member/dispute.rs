@@ -241,7 +241,11 @@ async fn decide(args: Decide, answer: Answer) -> Result<(), Error> {
     }
     if chosen.is_empty() || by_id.len() > 1 {
         let kind = if on_a_station { "overdue station" } else { "proposal to exclude" };
-        only(by_id, kind, asked, "see `electt dispute list`")?;
+        let fix = match on_a_station && visit.status()?.phase < Phase::Review {
+            true => "a station has until the `flush` deadline to close; see `electt status`",
+            false => "see `electt dispute list`",
+        };
+        only(by_id, kind, asked, fix)?;
     }
 
     let (mut page, mut due) = (Page::new(terminal::width()), Vec::new());

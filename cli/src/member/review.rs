@@ -32,6 +32,14 @@ pub fn answer_word(answer: Answer) -> &'static str {
     }
 }
 
+fn dismissal(how: Dismissal) -> &'static str {
+    match how {
+        Dismissal::Waived => "waived: its recorded votes count",
+        Dismissal::Excluded => "excluded: its votes do not count",
+        Dismissal::Leaked => "excluded as a leak, with the voters that it identified",
+    }
+}
+
 /// Turnout, and how each station ended.
 pub fn contest(page: &mut Page, state: &State, contest: &Contest) -> Written {
     let (status, standing) = (state.status()?, &contest.standing);
@@ -44,9 +52,7 @@ pub fn contest(page: &mut Page, state: &State, contest: &Contest) -> Written {
     for id in &contest.rules.stations {
         let record = state.station(*id)?.ok_or(Reason::UnknownStation)?;
         let end = match standing.dismissed.get(id) {
-            Some(Dismissal::Waived) => "waived: its recorded votes count",
-            Some(Dismissal::Excluded) => "excluded: its votes do not count",
-            Some(Dismissal::Leaked) => "excluded as a leak, with the voters that it identified",
+            Some(how) => dismissal(*how),
             None if status.unclosed.contains(id) => "not closed",
             None => "closed",
         };
@@ -122,7 +128,15 @@ pub fn dispute(page: &mut Page, state: &State, id: DisputeId, record: &DisputeRe
     };
     page.gap();
     page.field("Dispute", format_args!("{id:.SHORT_ID$}, {stands}"));
-    proposal(page, state, &record.about)?;
+    match &record.about {
+        Disputed::UnclosedStation(id) if record.upheld.is_some() => {
+            let standing = state.standing(record.constituency)?.unwrap_or_default();
+            let name = station_name(state, *id)?;
+            let end = standing.dismissed.get(id).map_or("closed", |how| dismissal(*how));
+            page.field("  about", format_args!("{name} did not close in time. It is now {end}."));
+        }
+        about => proposal(page, state, about)?,
+    }
     for (member, answer) in &record.answers {
         page.field(&format!("  {}", answer_word(*answer)), name_of(state, *member)?);
     }
