@@ -1,5 +1,6 @@
 //! Elections held with the commands by role, by people who share no folder.
 
+pub mod clock;
 mod guides;
 pub mod person;
 mod shareholders;

@@ -10,6 +10,7 @@ use electt_signon::testing::log_in;
 use electt_storage::testing::CONFIG_VARIABLE;
 use serde_json::Value;
 
+use super::clock;
 use crate::support::{PROGRAM, block_on, json, succeeds};
 
 /// A process that is killed when this is dropped.
@@ -35,6 +36,7 @@ impl Drop for Running {
     fn drop(&mut self) {
         let _ = self.0.kill();
         let _ = self.0.wait();
+        clock::tidy_after(self.0.id());
     }
 }
 
@@ -48,6 +50,7 @@ impl Person {
         let mut command = Command::new(program);
         command.env_clear().envs(env::var_os("TMPDIR").map(|folder| ("TMPDIR", folder)));
         command.env(CONFIG_VARIABLE, self.folder.join("softhsm2.conf"));
+        clock::follow(&mut command, &self.folder);
         command.current_dir(&self.folder).stdin(Stdio::null());
         command
     }
