@@ -3,10 +3,13 @@
 //! Times differ between machines, so each run also times one signature check as a yardstick.
 
 mod ballots;
+mod folder;
 mod measure;
 mod roll;
 mod table;
+mod town;
 mod usage;
+mod witness;
 
 use std::error::Error;
 use std::path::PathBuf;
@@ -47,6 +50,21 @@ enum Command {
         #[arg(long)]
         json: bool,
     },
+    /// Holds the town template's election on paper, and fails unless it gives a plain count's
+    /// result. It needs Poppler's `pdftotext`.
+    Town {
+        #[arg(long, default_value_t = 12_000, value_parser = clap::value_parser!(u32).range(town::SIZES))]
+        voters: u32,
+        #[arg(long)]
+        json: bool,
+    },
+    /// Has a light witness follow a shuffled election, sleep and idle. It takes some minutes.
+    Witness {
+        #[arg(long, default_value_t = 10_000)]
+        ballots: u32,
+        #[arg(long)]
+        json: bool,
+    },
 }
 
 #[derive(Args)]
@@ -73,8 +91,10 @@ fn main() -> ExitCode {
     match std::env::args().nth(1).as_deref() {
         Some("run" | "testnet") => electt::main(),
         Some("admit" | "check" | "invite" | "join" | "publish" | "status") => electt::main(),
+        Some("approve" | "certify" | "close-early" | "count" | "export") => electt::main(),
+        Some("close" | "import" | "init" | "seal" | "station") => electt::main(),
         Some("roll") if std::env::args().nth(2).as_deref() == Some("import") => electt::main(),
-        Some("verify") => usage::report_after(electt::main),
+        Some("sheets" | "teller" | "verify") => usage::report_after(electt::main),
         _ => run(Command::parse()).map_or_else(fail, |()| ExitCode::SUCCESS),
     }
 }
@@ -93,6 +113,8 @@ fn run(command: Command) -> Fallible<()> {
             (ballots.into_iter().map(ballots::made_up).collect(), Method::StvScottish, common)
         }
         Command::Roll { voters, json } => return roll::run(&voters, json),
+        Command::Town { voters, json } => return town::run(voters, json),
+        Command::Witness { ballots, json } => return witness::run(ballots, json),
     };
     let (contests, runtime) = (contests?, tokio::runtime::Runtime::new()?);
     let mut figures: Vec<Figures> = Vec::new();

@@ -11,6 +11,7 @@ use electt_wire::printable;
 use serde::Serialize;
 
 use crate::Fallible;
+use crate::folder::finish;
 use crate::usage::{Used, yardstick_us};
 
 const MIB: f64 = 1024.0 * 1024.0;
@@ -107,10 +108,6 @@ impl Trial<'_> {
 
 /// Runs `electt verify` in a process of its own, once the network has stopped.
 fn verify(program: &Path, log: &Path) -> Fallible<Used> {
-    let output = Command::new(program).arg("verify").arg(log).output()?;
-    let errors = String::from_utf8_lossy(&output.stderr);
-    if !output.status.success() {
-        return Err(format!("the log does not verify: {errors}").into());
-    }
-    Ok(serde_json::from_str(errors.lines().last().unwrap_or_default())?)
+    let (_, errors) = finish(Command::new(program).arg("verify").arg(log))?;
+    Ok(Used::reported_in(&errors)?)
 }

@@ -13,13 +13,20 @@ pub struct Used {
     pub peak_kib: u64,
 }
 
+impl Used {
+    /// From the standard error of a command that [`report_after`] ran.
+    pub fn reported_in(errors: &str) -> serde_json::Result<Self> {
+        serde_json::from_str(errors.lines().last().unwrap_or_default())
+    }
+}
+
 fn seconds(clock: ClockId) -> f64 {
     let time = clock_gettime(clock);
     time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }
 
-fn peak_kib() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+pub fn peak_kib(process: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     line.split_whitespace().next()?.parse().ok()
 }
@@ -28,8 +35,8 @@ fn peak_kib() -> Option<u64> {
 pub fn report_after(program: fn() -> ExitCode) -> ExitCode {
     let code = program();
     let cpu_seconds = seconds(ClockId::ProcessCPUTime);
-    let used = peak_kib().map(|peak_kib| Used { cpu_seconds, peak_kib });
-    eprintln!("{}", serde_json::to_string(&used).unwrap_or_default());
+    let used = peak_kib(std::process::id()).map(|peak_kib| Used { cpu_seconds, peak_kib });
+    eprintln!("\n{}", serde_json::to_string(&used).unwrap_or_default());
     code
 }
 
