@@ -214,7 +214,7 @@ fn compare(folder: &Folder, result: &Value, papers: &[&Paper]) -> Fallible<()> {
             folder.run(&format!("count ballots.blt --method {method} --lot-seed {seed}"))?;
         // A ballot file cannot hold a question, so only its totals are compared.
         let keys = ["candidates", "ballots", "first_preferences", "elected", "stages"];
-        let differs = |key: &&&str| held[key].is_null() || held[key] != plain["contests"][0][key];
+        let differs = |key: &&&str| held.get(key) != Some(&plain["contests"][0][key]);
         if let Some(key) = keys[..if at == QUESTION { 3 } else { 5 }].iter().find(differs) {
             return Err(format!("in {}, `{key}` differs from a plain count", contest.name).into());
         }
