@@ -1,6 +1,6 @@
 //! Crashes, partitions and wrong clocks.
 //!
-//! Incidents follow blocks and not the clock, so they fall on every phase of an election alike,
+//! Incidents follow blocks and votes, and not the clock, so they fall on every phase of an election alike,
 //! however long its voting stays open.
 
 use electt_storage::Table;
@@ -63,7 +63,7 @@ impl World<'_> {
         }
     }
 
-    fn doom(&mut self, i: usize) {
+    pub fn doom(&mut self, i: usize) {
         match self.dice.below(4) {
             0 => {
                 let delay_ms = self.dice.within(0..200);

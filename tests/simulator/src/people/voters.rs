@@ -55,6 +55,9 @@ impl World<'_> {
                 let (sheet, vote) = (Box::new(ballot.sheet.clone()), Box::new(ballot.vote.clone()));
                 let submission = Submission::Vote { sheet: Some(sheet), vote, teller: None };
                 let node = self.dice.pick(&self.plan.stations[ballot.station]);
+                if self.strikes(self.plan.crash_percent) {
+                    self.doom(node);
+                }
                 self.call(node, Purpose::Ballot(number), Call::Submit(submission));
             }
         }
