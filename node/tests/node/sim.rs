@@ -11,8 +11,10 @@ use electt_node::core::{
 };
 use electt_node::host::{Disk, KEY_NAME, Secrets, StateView};
 use electt_node::{CoreError, DutyConfig, Origin};
-use electt_p2p::{PeerId, RequestError, RequestId, ResponseId, Topic, Verdict};
+use electt_p2p::{RequestError, RequestId, ResponseId, Topic, Verdict};
+use electt_simulator::index;
 use electt_simulator::machine::{FakeDisk, FakeVault};
+pub use electt_simulator::peer;
 use electt_storage::Table;
 use electt_wire::body::Body;
 use electt_wire::{CertifiedBlock, LogId, Message, Time, decode};
@@ -35,14 +37,6 @@ pub fn seed(number: usize) -> Seed {
 /// Node `number` has the key of the same number.
 pub fn key(number: usize) -> SigningKey {
     SigningKey::from_seed(&seed(number))
-}
-
-pub fn peer(number: usize) -> PeerId {
-    PeerId::from_bytes(&[0, 1, number as u8]).unwrap()
-}
-
-fn number(peer: PeerId) -> usize {
-    peer.to_bytes()[2].into()
 }
 
 /// Turns a true response into what the asker gets. With none, the request is never answered.
@@ -278,11 +272,11 @@ impl Sim {
                 }
             }
             Action::Judge(id, verdict) => assert_eq!(self.verdicts.insert(id, verdict), None),
-            Action::Request(to, id, bytes) if self.others(i).contains(&number(to)) => {
-                self.nodes[i].fetched_from.extend((bytes[2] == 1).then_some(number(to)));
+            Action::Request(to, id, bytes) if self.others(i).contains(&index(to)) => {
+                self.nodes[i].fetched_from.extend((bytes[2] == 1).then_some(index(to)));
                 let asked = ResponseId(self.next_number());
                 self.requests.insert(asked, (i, self.nodes[i].life, id));
-                self.send(number(to), Input::Request { id: asked, from: peer(i), bytes });
+                self.send(index(to), Input::Request { id: asked, from: peer(i), bytes });
             }
             Action::Request(_, id, _) => {
                 self.send(i, Input::Response { id, result: Err(RequestError::PeerGone) });
@@ -295,7 +289,7 @@ impl Sim {
                     self.send(asker, Input::Response { id, result });
                 }
             }
-            Action::Penalise(peer) => self.nodes[i].penalised.push(number(peer)),
+            Action::Penalise(peer) => self.nodes[i].penalised.push(index(peer)),
             Action::Compute(job) => match &mut self.nodes[i].backlog {
                 Some(backlog) if job.lane() == Lane::Duty => backlog.push(job),
                 _ => self.send(i, Input::Done(job.run().unwrap())),
