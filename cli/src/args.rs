@@ -81,7 +81,7 @@ pub enum Command {
     Organiser(crate::organiser::Organiser),
     /// Run a node
     #[command(after_help = RUN_EXAMPLES)]
-    Run(Run),
+    Run(Box<Run>),
     /// Check a server's home, and say how to mend each problem
     Doctor(crate::operator::Doctor),
     #[command(flatten)]

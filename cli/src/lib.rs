@@ -39,7 +39,7 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Host(args) => host::run(args),
         Command::Organiser(command) => organiser::run(command),
-        Command::Run(args) => commands::run(args),
+        Command::Run(args) => commands::run(*args),
         Command::Doctor(args) => operator::doctor(&args),
         Command::Member(command) => member::run(command),
         Command::Codes(command) => codes::run(&command),

@@ -55,6 +55,11 @@ impl SafetyRecord {
         self.height
     }
 
+    /// Of two records of one key, the later has the greater.
+    pub fn progress(&self) -> (u64, u32, Step) {
+        (self.height, self.round, self.step)
+    }
+
     pub fn to_bytes(&self) -> Vec<u8> {
         encode(&(RECORD_VERSION, self))
     }

@@ -189,7 +189,10 @@ fn contest(state: &State, id: ConstituencyId, phase: Phase) -> Result<ContestRep
         }));
         if record.late_votes > 0 {
             let late = record.late_votes;
-            notes.push(format!("{late} of station {name}'s votes, in all contests, reached the log after the end of voting."));
+            notes.push(format!(
+                "Votes from station {name} that reached the log after the end of voting, in all \
+                 contests: {late}."
+            ));
         }
     }
     for &(member, _) in &standing.seats {

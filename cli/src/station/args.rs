@@ -130,6 +130,9 @@ pub struct Import {
     /// From `electt station bundle`
     #[arg(value_name = "FILE")]
     pub bundle: PathBuf,
+    /// The server has lost the store that this came from: import whatever the log can still take
+    #[arg(long)]
+    pub lost_store: bool,
     /// Any node of the election that is linked to the log [default: those that the home knows]
     #[arg(long, value_name = "URL", env = "ELECTT_NODE", value_delimiter = ',')]
     pub node: Vec<String>,

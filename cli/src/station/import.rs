@@ -60,6 +60,8 @@ struct Imported<'a> {
 struct Carrier<'a> {
     node: Node<Http>,
     head: &'a Head,
+    /// Nobody can make a displaced batch again, so those after it are worth sending.
+    lost_store: bool,
     parts: Vec<Part>,
 }
 
@@ -153,9 +155,11 @@ impl Carrier<'_> {
         let digest = message.digest(self.head.log);
         if let Some(placed) = self.node.message(digest, 0).await?.placed {
             part.place(Fate::Known, &placed);
-        } else if self.parts.iter().any(|earlier| earlier.displaced) {
+        } else if self.parts.iter().any(|earlier| earlier.displaced)
+            && !(self.lost_store && matches!(body, Body::Batch(_)))
+        {
             let why = "the log has other batches from this server; connect it, so that it can \
-                       make these again";
+                       make these again, or pass --lost-store if it no longer holds them";
             part.settle(Fate::Refused, why);
         } else if self.parts.iter().any(|earlier| earlier.outcome == Fate::Waiting) {
             part.settle(Fate::Waiting, "it must follow the parts before it");
@@ -222,8 +226,12 @@ pub async fn run(args: &Import) -> Result<(), Error> {
     let path = || args.bundle.clone();
     let (head, _) = bundle::check(&args.bundle)
         .map_err(|cause| StationError::Bundle { path: path(), cause })?;
-    let mut carrier =
-        Carrier { node: find_node(args, &head).await?, head: &head, parts: Vec::new() };
+    let mut carrier = Carrier {
+        node: find_node(args, &head).await?,
+        head: &head,
+        lost_store: args.lost_store,
+        parts: Vec::new(),
+    };
     let changed = |cause| StationError::Changed { path: path(), cause };
     let mut reader = bundle::open(&args.bundle).map_err(changed)?;
     while let Some(batch) = reader.next_batch().map_err(changed)? {

@@ -131,6 +131,11 @@ pub enum CoreError {
          changed; use another home for another log"
     )]
     OtherLog { held: LogId },
+    #[error(
+        "this home's store is empty, but its key has signed in the log {held}; pass `--log {held}` \
+         to fetch that again, or use another home for another log"
+    )]
+    SignedIn { held: LogId },
     #[error("the new log's name is too long: {0}")]
     LongName(TooLong),
     #[error(

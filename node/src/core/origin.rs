@@ -6,7 +6,7 @@ use electt_wire::body::{Body, Profile};
 use electt_wire::{CertifiedBlock, LogId, Time, decode};
 
 use super::chain::prepare;
-use super::{CoreError, Machine};
+use super::{CoreError, Machine, safety};
 use crate::archive;
 use crate::host::{self, KEY_NAME, View};
 
@@ -32,6 +32,12 @@ impl Origin {
                 Self::Create { name } => is_named(&*view, name)?,
             };
             return if same { Ok(held) } else { Err(CoreError::OtherLog { held }) };
+        }
+        if let Some(held) = safety::marked_log(machine)?
+            && !matches!(self, Self::Resume)
+            && *self != Self::Join(held)
+        {
+            return Err(CoreError::SignedIn { held });
         }
         // Only now is a key made: one that is missing later was erased, and must stay so.
         let has_key = machine.secrets.key()?.is_some();

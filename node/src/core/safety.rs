@@ -4,6 +4,8 @@
 //! is sent. A start goes on from the later of the two. A height reserved ahead would cost fewer
 //! writes, but a node that must sit heights out stalls any log that needs it for a quorum.
 
+use std::cmp::Ordering;
+
 use bincode::{Decode, Encode};
 use electt_consensus::{Config, Replica, SafetyRecord, Stored};
 use electt_election::StoreError;
@@ -35,8 +37,8 @@ fn set_mark(
     machine.secrets.set_mark(Some(&[&head, record].concat()))
 }
 
-/// The number and the record, unless the key last signed in another log.
-fn read_mark(log: LogId, machine: &Machine) -> Result<Option<(u64, Vec<u8>)>, StoreError> {
+/// The head and the encoded record.
+fn read_mark(machine: &Machine) -> Result<Option<(Head, Vec<u8>)>, StoreError> {
     let Some(mark) = machine.secrets.mark()? else { return Ok(None) };
     if let Some(version) = mark.first_chunk().map(|bytes| u16::from_le_bytes(*bytes))
         && version != VERSION
@@ -49,7 +51,12 @@ fn read_mark(log: LogId, machine: &Machine) -> Result<Option<(u64, Vec<u8>)>, St
     let damaged = || StoreError("this key's signing mark is cut short; check the disk".into());
     let (head, record) = mark.split_at_checked(HEAD_BYTES).ok_or_else(damaged)?;
     let head: Head = decode(head).map_err(|_| damaged())?;
-    Ok((head.log == log).then(|| (head.number, record.to_vec())))
+    Ok(Some((head, record.to_vec())))
+}
+
+/// The log that this key has signed in. To sign in another would overwrite the mark.
+pub(super) fn marked_log(machine: &Machine) -> Result<Option<LogId>, StoreError> {
+    Ok(read_mark(machine)?.map(|(head, _)| head.log))
 }
 
 pub(super) fn persist(
@@ -66,27 +73,36 @@ pub(super) fn persist(
 /// A replica that goes on from what the last one persisted.
 pub(super) fn restore(log: LogId, machine: &mut Machine) -> Result<Replica, CoreError> {
     let view = machine.disk.view()?;
-    let stored = archive::safety_record(&*view)?;
     let number = archive::safety_number(&*view)?;
-    let record = match (read_mark(log, machine)?, stored) {
-        (Some((marked, record)), _) if marked > number => {
-            let restored = SafetyRecord::from_bytes(&record)?;
+    let numbered = |number: u64, bytes: Vec<u8>| {
+        SafetyRecord::from_bytes(&bytes).map(|record| (record, number))
+    };
+    let stored =
+        archive::safety_record(&*view)?.map(|bytes| numbered(number, bytes)).transpose()?;
+    let marked = read_mark(machine)?.filter(|(head, _)| head.log == log);
+    let marked = marked.map(|(head, bytes)| numbered(head.number, bytes)).transpose()?;
+    // Two copies of a home count on from the same number, so that only breaks a tie.
+    let age = |found: &Option<(SafetyRecord, u64)>| {
+        found.as_ref().map(|(record, number)| (record.progress(), *number))
+    };
+    let record = match (age(&marked).cmp(&age(&stored)), marked, stored) {
+        (Ordering::Greater, Some((record, number)), _) => {
             tracing::warn!(
-                height = restored.height(),
+                height = record.height(),
                 "the store is older than this node's last vote; \
                  the node will sign nothing below that vote's height"
             );
-            machine.disk.commit(&archive::put_safety(marked, &record, None))?;
-            restored
+            machine.disk.commit(&archive::put_safety(number, &record.to_bytes(), None))?;
+            record
         }
-        (mark, Some(record)) => {
+        (order, _, Some((record, number))) => {
             // The last run ended between the two writes, and the replica will now send those votes.
-            if mark.is_none_or(|(marked, _)| marked < number) && machine.secrets.key()?.is_some() {
-                set_mark(log, machine, number, &record)?;
+            if order == Ordering::Less && machine.secrets.key()?.is_some() {
+                set_mark(log, machine, number, &record.to_bytes())?;
             }
-            SafetyRecord::from_bytes(&record)?
+            record
         }
-        (_, None) => return Ok(Replica::new(Config::default(), log, None)),
+        (.., None) => return Ok(Replica::new(Config::default(), log, None)),
     };
     let stored = Stored { record, block: archive::safety_block(&*view)? };
     Ok(Replica::new(Config::default(), log, Some(stored)))

@@ -1,11 +1,12 @@
 //! An instance signs nothing twice, whatever its operator puts in place of its store.
 
 use electt_consensus::SafetyRecord;
-use electt_node::Origin;
 use electt_node::core::Call;
 use electt_node::host::{Disk, Secrets};
+use electt_node::{CoreError, Origin};
 use electt_simulator::machine::FakeDisk;
-use electt_storage::Table;
+use electt_storage::{Change, Table};
+use electt_wire::LogId;
 
 use crate::election::provider;
 use crate::sim::{BOOT, Sim, key};
@@ -33,10 +34,15 @@ impl Sim {
 
 #[test]
 fn a_proposer_that_loses_its_store_in_a_stalled_height_proposes_no_other_block() {
-    for restored in [false, true] {
+    for (restored, counted_further) in [(false, false), (true, false), (true, true)] {
         let mut sim = four(1);
         let proposer = sim.next_proposer();
-        let older = if restored { sim.nodes[proposer].disk.backup() } else { FakeDisk::default() };
+        let mut older =
+            if restored { sim.nodes[proposer].disk.backup() } else { FakeDisk::default() };
+        if counted_further {
+            let (key, value) = (b"number".to_vec(), Some(1_000_000_u64.to_le_bytes().to_vec()));
+            older.commit(&[Change { table: Table::Safety, key, value }]).unwrap();
+        }
         let others: Vec<usize> = (1..5).filter(|&i| i != proposer).collect();
         others[1..].iter().for_each(|&i| sim.stop(i));
         let message = sim.sign(&key(BOOT), &provider());
@@ -85,4 +91,16 @@ fn the_mark_is_of_version_1_and_a_newer_one_is_refused() {
     sim.nodes[BOOT].vault.set_mark(Some(&mark)).unwrap();
     let error = sim.start_as(BOOT, &Origin::Resume).unwrap_err().to_string();
     assert!(error.contains("signing mark has version 2"), "{error}");
+}
+
+#[test]
+fn a_key_that_has_signed_begins_and_joins_no_other_log_on_an_empty_store() {
+    let mut sim = Sim::new(4, 1);
+    sim.stop(BOOT);
+    sim.nodes[BOOT].disk = FakeDisk::default();
+    for other in [Origin::Create { name: "Test".into() }, Origin::Join(LogId::default())] {
+        let refused = sim.start_as(BOOT, &other);
+        assert!(matches!(refused, Err(CoreError::SignedIn { held }) if held == sim.log));
+    }
+    sim.start_as(BOOT, &Origin::Join(sim.log)).unwrap();
 }

@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { chromium } from '@playwright/test';
 
 /** Leads to loopback, but is no secure context, like a laptop's address on a club's network. */
 export const INSECURE_HOST = 'laptop.test';
@@ -14,3 +15,7 @@ export const launchOptions = {
     `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1`,
   ],
 };
+
+export function launch() {
+  return chromium.launch(launchOptions);
+}
