@@ -52,12 +52,16 @@ async function measure(browser, rules) {
 }
 
 const browser = await launch();
-console.log('| Sheet | Downloaded, kB | Making the vote, ms: median | Slowest |\n|---|--:|--:|--:|');
+console.log(
+  '| Sheet | Downloaded, kB | Making the vote, ms: median | Slowest |\n|---|--:|--:|--:|',
+);
 for (const [kind, rules] of Object.entries(KINDS)) {
   const votes = await measure(browser, rules);
   const bytes = Math.max(...votes.map((one) => one.bytes));
   const times = votes.map((one) => Math.round(one.ms)).sort((a, b) => a - b);
-  console.log(`| ${kind} | ${Math.round(bytes / 1000)} | ${times[VOTERS >> 1]} | ${times.at(-1)} |`);
+  console.log(
+    `| ${kind} | ${Math.round(bytes / 1000)} | ${times[VOTERS >> 1]} | ${times.at(-1)} |`,
+  );
   if (bytes >= MOST_BYTES || times.at(-1) >= MOST_MS) process.exitCode = 1;
 }
 await browser.close();

@@ -60,6 +60,7 @@ test('organiser, candidates and voters hold an election in browsers', async ({ p
   const links = await organiser.votingLinks(desk);
   const node = new URL(links[0]).origin;
   const witness = await (await person()).open(`${node}/witness#f=${fingerprint}`);
+  await member.press(witness, 'Start checking');
 
   await test.step('the voters vote', async () => {
     for (const [at, vote] of VOTES.entries()) {

@@ -125,8 +125,8 @@ test('anyone can watch an election, and take its result away', async ({ election
       await page.getByRole('button', { name: 'Older blocks' }).click();
       await expect(top).not.toHaveText(before);
     }
-    expect(words).toContain('Olga Petrova certified Committee as free and fair.');
-    expect(words).toContain('registered 12 voters for Raise the fee?');
+    expect(words).toContain('Olga Petrova certified “Committee” as free and fair.');
+    expect(words).toContain('registered 12 voters for “Raise the fee?”');
     expect(words).not.toContain('made an entry');
     const delivered = [...words.matchAll(/delivered (\d+) encrypted/g)].map((one) => +one[1]);
     expect(delivered.reduce((sum, votes) => sum + votes)).toBe(3 * RANKINGS.length);

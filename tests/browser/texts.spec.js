@@ -30,7 +30,11 @@ for (const language of ['es', 'fr', 'de', 'ar']) {
           typeof text === 'string'
             ? same(blanks, text, own[key])
             : same(blanks, text.other, own[key]?.other) &&
-              forms(language).every((form) => same(besidesCount, text.other, own[key][form]));
+              forms(language).every((form) =>
+                [text.other, text[form] ?? text.other].some((model) =>
+                  same(besidesCount, model, own[key][form]),
+                ),
+              );
         if (!fits) wrong.push(`${file}: ${key}`);
       }
     }

@@ -21,6 +21,8 @@ export interface BarsProps {
 }
 
 const SHORT = { maximumFractionDigits: 2 };
+/** A smaller change would be shown as zero. The table has every digit. */
+const LEAST_SHOWN = 0.005;
 
 export function Bars({ bars, scale, quota }: BarsProps): JSX.Element {
   const share = (votes: number): string => `${scale > 0 ? (100 * votes) / scale : 0}%`;
@@ -37,7 +39,7 @@ export function Bars({ bars, scale, quota }: BarsProps): JSX.Element {
               </span>
               <span class="figure">
                 <strong>{figure(votes, SHORT)}</strong>
-                {gained + lost > 0 && (
+                {gained + lost >= LEAST_SHOWN && (
                   <span class="quiet">
                     {' '}
                     <bdi>({figure(change, { ...SHORT, signDisplay: 'always' })})</bdi>
