@@ -62,7 +62,11 @@ pub(crate) fn bad_answer(error: impl ToString) -> ClientError {
 }
 
 impl<T: Transport> Node<T> {
-    pub(crate) async fn bytes(&self, path: &str, body: Option<Vec<u8>>) -> Result<Vec<u8>, ClientError> {
+    pub(crate) async fn bytes(
+        &self,
+        path: &str,
+        body: Option<Vec<u8>>,
+    ) -> Result<Vec<u8>, ClientError> {
         let reply = self.0.request(path, body).await?;
         if reply.status == 200 {
             return Ok(reply.body);
