@@ -68,13 +68,14 @@ fn a_proposer_that_restarts_does_not_sign_twice() {
         if forgetful {
             let record = Change { table: Table::Safety, key: b"record".to_vec(), value: None };
             sim.nodes[proposer].disk.commit(&[record]).unwrap();
+            sim.nodes[proposer].vault.set_mark(None).unwrap();
         }
         sim.start(proposer);
         sim.pass(500);
         absent.into_iter().for_each(|i| sim.start(i));
         sim.until(|sim| sim.placement(BOOT, &message).is_some());
         sim.pass(5_000);
-        // Without its record it does, and the others put that on the log.
+        // Without its record and its mark it does, and the others put that on the log.
         let faults = sim.state(BOOT, |state| state.faults().unwrap());
         let faults: Vec<Fault> = faults.into_iter().map(|(_, fault, _)| fault).collect();
         assert_eq!(faults, Vec::from_iter(forgetful.then_some(Fault::SignedTwice)));
