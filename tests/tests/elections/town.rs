@@ -155,6 +155,12 @@ fn equals_a_plain_count(clerk: &Person, result: &Value, expected: &Expected) {
 fn is_reported(clerk: &Person, result: &Value) {
     clerk.run("report election.log --out result.pdf");
     let report = scan::text(&clerk.folder.join("result.pdf"), &[]).join(" ");
+    // Key holders are listed in the order in which they were seated, which varies.
+    let north = entry(&result["contests"], "name", "North ward");
+    let mut names: Vec<&str> = list(&north["certified_by"]).iter().map(text).collect();
+    let certified = format!("Certified by {} and {}", names[..3].join(", "), names[3]);
+    names.sort_unstable();
+    assert_eq!(names, ["Ana Silva", "Bo Lindgren", "Olga Petrova", "Pedro Ruiz"]);
     says(
         &report,
         &[
@@ -166,7 +172,7 @@ fn is_reported(clerk: &Person, result: &Value) {
             "Station Market was excluded.",
             "Station Harbour did not close; its recorded votes were kept.",
             "Station Chapel was excluded, with the voters whom its key identifies.",
-            "Certified by Ana Silva, Bo Lindgren, Olga Petrova and Pedro Ruiz",
+            &certified,
             "Rejected 1 paper, wrongly marked",
             "1 revoked by teller",
         ],
