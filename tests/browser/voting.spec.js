@@ -318,6 +318,8 @@ test('voters mark every kind of ballot, and the count is what they chose', async
 
   const { contests: counted } = await election.finish();
   await test.step('after the close, nothing is cast', async () => {
+    // A server erases its key after the last block, which changes how it refuses.
+    await expect.poll(async () => (await election.status()).key).toBeNull();
     await button(page, 'Cast my vote').click();
     await expect(title(page)).toHaveText('Your vote was not cast');
     await expect(page.getByRole('alert')).toContainText('Voting has closed.');

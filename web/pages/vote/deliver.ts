@@ -32,7 +32,7 @@ async function deliver(election: Election, vote: Vote): Promise<Vote> {
       const change = { receipt, refused: false };
       return await amend(vote, (own) => ({ ...own, ticket, kept: { ...own.kept, ...change } }));
     } catch (thrown) {
-      const problem = Problem.of(thrown);
+      const problem = refusalOf(thrown);
       if (problem.retry || ['BadAnswer', 'Failed'].includes(problem.error)) doubt ??= problem;
       else if (!refusal || refusal.error === 'NeedsTeller') refusal = problem;
     }
@@ -93,7 +93,7 @@ export function useDelivery(
     void (async () => {
       let failure: Problem | undefined;
       for (const vote of pending) {
-        await deliver(election, vote).then(onChange, (thrown) => (failure ??= Problem.of(thrown)));
+        await deliver(election, vote).then(onChange, (thrown) => (failure ??= refusalOf(thrown)));
       }
       setProblem(failure);
       busy.current = false;
@@ -102,4 +102,10 @@ export function useDelivery(
     })();
   }, [round, pending.map((vote) => vote.sheet).join()]);
   return { problem, hurry };
+}
+
+/** Votes go only to a station's servers, and those stop being one when the election is over. */
+function refusalOf(thrown: unknown): Problem {
+  const problem = Problem.of(thrown);
+  return problem.error === 'NotAStation' ? new Problem('TooLate', problem.message) : problem;
 }
