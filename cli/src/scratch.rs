@@ -1,4 +1,4 @@
-//! The verifier's state, in memory until it outgrows a fixed amount, and then in a temporary store.
+//! A log's state, in memory until it outgrows a fixed amount, and then in a temporary store.
 //!
 //! So checking a small log touches no disk, and checking a large one needs no more memory.
 

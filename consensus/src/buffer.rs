@@ -34,6 +34,14 @@ pub struct Selection {
     pub messages: List<Message, MAX_BLOCK_MESSAGES>,
 }
 
+/// An owned message that is due to be published.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Offer<'a> {
+    pub message: &'a Message,
+    /// It has not been offered before.
+    pub first: bool,
+}
+
 #[derive(Clone, Debug)]
 struct Entry {
     message: Message,
@@ -182,17 +190,14 @@ impl Buffer {
 
     /// The next owned message to publish, if one is due and the byte budget allows. A new message
     /// is due at once, so the host need not publish it any other way.
-    pub fn poll_offer(&mut self, now: Time) -> Option<&Message> {
+    pub fn poll_offer(&mut self, now: Time) -> Option<Offer<'_>> {
         self.offers.clock.set(now);
         let (due, digest) = self.offers.next(&self.config)?;
         let entry = self.entries.get_mut(&digest).filter(|_| due <= self.offers.clock.steady())?;
-        self.offers.offered(
-            &self.config,
-            digest,
-            entry.offer.as_mut()?,
-            entry.message.encoded_len(),
-        );
-        Some(&entry.message)
+        let slot = entry.offer.as_mut()?;
+        let first = slot.is_first();
+        self.offers.offered(&self.config, digest, slot, entry.message.encoded_len());
+        Some(Offer { message: &entry.message, first })
     }
 
     /// When [`poll_offer`](Self::poll_offer) next has a message. This may be in the past.

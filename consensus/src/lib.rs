@@ -14,7 +14,7 @@ mod replica;
 mod votes;
 
 pub use action::Action;
-pub use buffer::{Amount, Buffer, BufferConfig, BufferError, Origin, Quota, Selection};
+pub use buffer::{Amount, Buffer, BufferConfig, BufferError, Offer, Origin, Quota, Selection};
 pub use config::Config;
 pub use packet::{MAX_PACKET_BYTES, MAX_PACKET_VOTES, Packet, PeerFault, Verdict};
 pub use record::{RecordError, SafetyRecord, Stored};

@@ -64,7 +64,11 @@ pub fn open_payloads(
     let open = |(position, cipher): (usize, &&Cipher)| {
         let Cipher::Traceable { u, layers } = cipher else { return None };
         let (base, innermost) = (u.open()?, quorum.product(position, None)?);
-        let shared = exposed.iter().map(|secret| base * secret).chain([innermost]);
+        // The exposed secrets are on the log, so the time may depend on them.
+        let times = |secret: &Scalar| {
+            RistrettoPoint::vartime_double_scalar_mul_basepoint(secret, &base, &Scalar::ZERO)
+        };
+        let shared = exposed.iter().map(times).chain([innermost]);
         Some(shared.enumerate().try_fold(layers.to_vec(), |sealed, (layer, shared)| {
             envelope::open(&layer_key(layer, u, shared), &sealed)
         }))

@@ -53,7 +53,12 @@ impl PublicKey {
     /// Whether this may be accepted as a new key: canonical, and of prime order. Anyone can sign
     /// for a key of small order.
     pub fn is_strong(&self) -> bool {
-        CompressedEdwardsY(self.0).decompress_nist_full().is_some()
+        // The test of `decompress_nist_full`, in variable time: (ℓ − 1)·A = −A only in that group.
+        CompressedEdwardsY(self.0).decompress_rfc8032().is_some_and(|a| {
+            let almost_zero =
+                EdwardsPoint::vartime_double_scalar_mul_basepoint(&-Scalar::ONE, &a, &Scalar::ZERO);
+            !a.is_identity() && almost_zero == -a
+        })
     }
 
     pub fn verifies(&self, digest: &Hash, signature: &Signature) -> bool {

@@ -63,15 +63,29 @@ pub struct Executed {
 }
 
 /// Checks all that a neighbour must before it accepts a proposed block, except its own clock.
-pub fn check_proposal(store: &dyn Store, block: &Block) -> Result<(), ChainError> {
+/// For `verified`, see [`Block::check_given`].
+pub fn check_proposal(
+    store: &dyn Store,
+    block: &Block,
+    verified: &[bool],
+) -> Result<(), ChainError> {
     let state = State::new(store);
     let tip = state.tip()?.ok_or(Invalid::NotGenesis)?;
-    check_contents(&state, &tip, block).map(drop)
+    check_contents(&state, &tip, block, verified).map(drop)
 }
 
 /// Checks a committed block, with its certificate, and runs its handlers.
 pub fn execute(store: &dyn Store, block: &CertifiedBlock) -> Result<Executed, ChainError> {
-    execute_with(store, block, false)
+    execute_given(store, block, &[])
+}
+
+/// As [`execute`]. For `verified`, see [`Block::check_given`].
+pub fn execute_given(
+    store: &dyn Store,
+    block: &CertifiedBlock,
+    verified: &[bool],
+) -> Result<Executed, ChainError> {
+    execute_with(store, block, verified, false)
 }
 
 /// With `presume`, the keys, signatures and proofs of voters, sheets and votes are taken to be
@@ -79,12 +93,13 @@ pub fn execute(store: &dyn Store, block: &CertifiedBlock) -> Result<Executed, Ch
 pub(crate) fn execute_with(
     store: &dyn Store,
     certified: &CertifiedBlock,
+    verified: &[bool],
     presume: bool,
 ) -> Result<Executed, ChainError> {
     let (state, block) = (State::new(store), &certified.block);
     let (log, neighbours, bodies) = match state.tip()? {
         Some(tip) => {
-            let bodies = check_contents(&state, &tip, block)?;
+            let bodies = check_contents(&state, &tip, block, verified)?;
             (tip.log, tip.neighbours, bodies)
         }
         None => check_genesis(block)?,
@@ -120,7 +135,12 @@ fn check_genesis(block: &Block) -> Result<(LogId, Neighbours, Bodies), Invalid> 
     }
 }
 
-fn check_contents(state: &State, tip: &Tip, block: &Block) -> Result<Bodies, ChainError> {
+fn check_contents(
+    state: &State,
+    tip: &Tip,
+    block: &Block,
+    verified: &[bool],
+) -> Result<Bodies, ChainError> {
     let (header, expected) = (&block.header, tip.header.height + 1);
     let fault = if tip.header.last {
         Some(Invalid::AfterLast)
@@ -141,7 +161,7 @@ fn check_contents(state: &State, tip: &Tip, block: &Block) -> Result<Bodies, Cha
     if let Some(fault) = fault {
         return Err(fault.into());
     }
-    let bodies = block.check(tip.log).map_err(Invalid::from)?;
+    let bodies = block.check_given(tip.log, verified).map_err(Invalid::from)?;
     for (position, (message, (digest, body))) in block.messages.iter().zip(&bodies).enumerate() {
         if let Some(earlier) = state.placement(*digest)? {
             return Err(Invalid::Repeated { position, height: earlier.height }.into());

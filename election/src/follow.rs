@@ -22,13 +22,19 @@ pub enum Depth {
 pub struct Follower {
     log: LogId,
     depth: Depth,
-    store: MemoryStore,
+    store: Box<dyn StoreMut + Send + Sync>,
     next_height: u64,
 }
 
 impl Follower {
+    /// Keeps the state in memory.
     pub fn new(log: LogId, depth: Depth) -> Self {
-        Self { log, depth, store: MemoryStore::default(), next_height: 0 }
+        Self::on(MemoryStore::default(), log, depth)
+    }
+
+    /// Keeps the state in `store`, which must be empty.
+    pub fn on(store: impl StoreMut + Send + Sync + 'static, log: LogId, depth: Depth) -> Self {
+        Self { log, depth, store: Box::new(store), next_height: 0 }
     }
 
     pub fn log(&self) -> LogId {
@@ -36,7 +42,7 @@ impl Follower {
     }
 
     pub fn state(&self) -> State<'_> {
-        State::new(&self.store)
+        State::new(&*self.store)
     }
 
     pub fn next_height(&self) -> u64 {
@@ -50,11 +56,11 @@ impl Follower {
             let bytes: usize = block.block.messages.iter().map(Message::encoded_len).sum();
             let executed = match blocks.get(at + 1) {
                 _ if self.depth == Depth::Full || self.next_height == 0 => {
-                    execute(&self.store, block)?
+                    execute(&*self.store, block)?
                 }
                 Some(next) => self.execute_lightly(block, next)?,
                 None if bytes > BULKY_BLOCK_BYTES => break,
-                None => execute(&self.store, block)?,
+                None => execute(&*self.store, block)?,
             };
             if executed.tip.log != self.log {
                 return Err(Invalid::OtherLog.into());
@@ -71,13 +77,13 @@ impl Follower {
         next: &CertifiedBlock,
     ) -> Result<Executed, ChainError> {
         // A bad sheet that is presumed sound can fail in ways that the real run never would.
-        let Ok(presumed) = execute_with(&self.store, block, true) else {
-            return execute(&self.store, block);
+        let Ok(presumed) = execute_with(&*self.store, block, &[], true) else {
+            return execute(&*self.store, block);
         };
         let header = &next.block.header;
         let certified = header.parent == block.block.header.id()
             && header.parent_outcomes == presumed.tip.outcomes
             && next.certificate.check(self.log, header, &presumed.tip.neighbours).is_ok();
-        if certified { Ok(presumed) } else { execute(&self.store, block) }
+        if certified { Ok(presumed) } else { execute(&*self.store, block) }
     }
 }

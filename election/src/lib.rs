@@ -18,7 +18,7 @@ mod timing;
 mod verify;
 
 pub use admission::{Refusal, Screening, admit, screen_sheets, screen_votes};
-pub use chain::{ChainError, Executed, Invalid, check_proposal, execute};
+pub use chain::{ChainError, Executed, Invalid, check_proposal, execute, execute_given};
 pub use follow::{Depth, Follower};
 pub use handlers::check_rules;
 pub use ignored::IgnoredReport;

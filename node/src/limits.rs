@@ -14,6 +14,9 @@ const MIB: usize = 1 << 20;
 pub const UNCHECKED: Amount = Amount { messages: 4096, bytes: 8 * MIB };
 /// Messages in one job. The rest go in the next.
 pub const CHECKED_AT_ONCE: Amount = Amount { messages: 512, bytes: 2 * MIB };
+/// Messages that a node puts in one piece of gossip; a larger one goes alone. A piece with more
+/// messages is rejected.
+pub const PARCEL: Amount = Amount { messages: 256, bytes: 64 * 1024 };
 /// Gossip that may only need a block that is on its way. Further gossip of that kind is dropped.
 pub const EARLY: Amount = Amount { messages: 512, bytes: 2 * MIB };
 /// How long such gossip is judged again after each block.

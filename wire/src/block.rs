@@ -129,6 +129,16 @@ impl Block {
     /// Checks the version, the size, the root, and that every message is well-formed, signed and
     /// here once. Returns each message's digest and body.
     pub fn check(&self, log: LogId) -> Result<Vec<(Digest, Body)>, BlockError> {
+        self.check_given(log, &[])
+    }
+
+    /// As [`Self::check`], for a caller that has itself verified the signature of each message whose
+    /// place in `verified` is true.
+    pub fn check_given(
+        &self,
+        log: LogId,
+        verified: &[bool],
+    ) -> Result<Vec<(Digest, Body)>, BlockError> {
         if self.header.version != VERSION {
             return Err(BlockError::Version(self.header.version));
         }
@@ -139,12 +149,15 @@ impl Block {
         let log = if self.header.height == 0 { LogId::default() } else { log };
         let digests: Vec<Digest> =
             self.messages.iter().map(|message| message.digest(log)).collect();
-        let claims: Vec<_> = self.messages.iter().zip(&digests).map(|(m, d)| m.claim(*d)).collect();
+        let each = || self.messages.iter().zip(&digests).enumerate();
+        let is_new = |position: usize| verified.get(position) != Some(&true);
+        let claims: Vec<_> =
+            each().filter(|(at, _)| is_new(*at)).map(|(_, (m, d))| m.claim(*d)).collect();
+        let mut signed = verify_each(&claims).into_iter();
         let (mut seen, mut checked) = (BTreeSet::new(), Vec::with_capacity(digests.len()));
-        let each = self.messages.iter().zip(&digests).zip(verify_each(&claims));
-        for (position, ((message, digest), signed)) in each.enumerate() {
+        for (position, (message, digest)) in each() {
             let refuse = |error: MessageError| BlockError::Message { position, error };
-            if !signed {
+            if is_new(position) && signed.next() != Some(true) {
                 return Err(refuse(MessageError::BadSignature));
             }
             if !seen.insert(digest) {

@@ -44,6 +44,23 @@ pub fn decode<T: Encode + Decode<()>>(bytes: &[u8]) -> Result<T, DecodeError> {
     Ok(value)
 }
 
+/// Decodes all of `bytes` as one to `most` values, each straight after the other.
+pub fn decode_each<T: Encode + Decode<()>>(
+    mut bytes: &[u8],
+    most: usize,
+) -> Result<Vec<T>, DecodeError> {
+    let mut values = Vec::new();
+    while values.len() < most {
+        let (value, _) = bincode::decode_from_slice(bytes, config()).map_err(explain)?;
+        bytes = bytes.strip_prefix(&*encode(&value)).ok_or(DecodeError::NotCanonical)?;
+        values.push(value);
+        if bytes.is_empty() {
+            return Ok(values);
+        }
+    }
+    Err(DecodeError::Trailing(bytes.len()))
+}
+
 fn explain(error: BincodeError) -> DecodeError {
     DecodeError::Malformed(match error {
         BincodeError::UnexpectedEnd { .. } => return DecodeError::Cut,

@@ -22,7 +22,7 @@ pub use block::{Block, BlockError, CertifiedBlock, Header, Time};
 pub use certificate::{
     Certificate, CertificateError, Neighbour, NeighbourVote, Neighbours, Step, VoteSubject,
 };
-pub use codec::{DecodeError, decode, encode, hash_bytes};
+pub use codec::{DecodeError, decode, decode_each, encode, hash_bytes};
 pub use id::{
     BlockId, ConstituencyId, Digest, DisputeId, EntityId, Fingerprint, LogId, MessageId,
     ProviderId, SheetId, StationId, VoterId,

@@ -18,6 +18,7 @@ use tokio::time::{sleep, timeout};
 
 use super::SessionError;
 use crate::error::Error;
+use crate::scratch::Scratch;
 
 /// The most nodes that are used.
 const MAX_NODES: usize = 128;
@@ -45,6 +46,10 @@ pub struct Connection {
     learns: bool,
 }
 
+fn follower_of(log: LogId) -> Follower {
+    Follower::on(Scratch::default(), log, Depth::Certified)
+}
+
 impl Connection {
     /// Follows the log to its end. With no `log`, the first node that answers names it. With no
     /// `fingerprint`, the first that is seen is required from then on.
@@ -67,7 +72,7 @@ impl Connection {
         fingerprint: Option<Fingerprint>,
         learns: bool,
     ) -> Result<Self, Error> {
-        let follower = Follower::new(log.unwrap_or_default(), Depth::Certified);
+        let follower = follower_of(log.unwrap_or_default());
         let mut this = Self { nodes: Vec::new(), follower, fingerprint, learns };
         urls.iter().try_for_each(|url| this.add(url))?;
         if this.nodes.is_empty() {
@@ -75,7 +80,7 @@ impl Connection {
         }
         if log.is_none() {
             let log = this.ask(async |node| node.status().await).await?.log;
-            this.follower = Follower::new(log, Depth::Certified);
+            this.follower = follower_of(log);
         }
         this.sync().await?;
         Ok(this)
@@ -171,7 +176,7 @@ impl Connection {
         let found = self.state().status()?.fingerprint();
         if let Some(expected) = self.fingerprint.filter(|expected| found != Some(*expected)) {
             // What it served may be a rival history, which no other node's blocks would extend.
-            self.follower = Follower::new(self.log(), Depth::Certified);
+            self.follower = follower_of(self.log());
             followed?;
             return Err(match found {
                 Some(found) => ClientError::OtherElection { found, expected }.into(),

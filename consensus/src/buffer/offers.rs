@@ -18,6 +18,12 @@ pub(super) struct Slot {
     wait_ms: u64,
 }
 
+impl Slot {
+    pub fn is_first(&self) -> bool {
+        self.wait_ms == 0
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Offers {
     pub clock: Clock,

@@ -169,7 +169,7 @@ fn offers(buffer: &mut Buffer, span_ms: u64) -> Vec<(u64, u64)> {
             assert_eq!(buffer.poll_offer(Time(due.0 - 1)), None);
             now = due;
         }
-        made.push((now.since(START), buffer.poll_offer(now).unwrap().nonce));
+        made.push((now.since(START), buffer.poll_offer(now).unwrap().message.nonce));
     }
     made
 }

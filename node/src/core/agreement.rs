@@ -32,6 +32,9 @@ impl Core {
     }
 
     pub(super) fn validated(&mut self, id: BlockId, valid: bool) -> Result<(), CoreError> {
+        if valid {
+            self.chain.validated = Some(id);
+        }
         self.replica.handle_validity(self.clock.wall, id, valid);
         self.obey_replica()
     }
@@ -112,15 +115,16 @@ impl Core {
             let ahead_ms = block.header.time.0.checked_signed_diff(self.clock.wall.0);
             self.health.skew_ms = ahead_ms.unwrap_or(i64::MAX);
         }
-        let view = self.machine.disk.view()?;
-        self.compute(Lane::Block, move || match check_proposal(&StateView(&*view), &block) {
+        let (view, verified) = (self.machine.disk.view()?, self.pool.verified(self.log, &block));
+        let check = move || match check_proposal(&StateView(&*view), &block, &verified) {
             Ok(()) => Ok(Finished::Validated(id, true)),
             Err(ChainError::Invalid(error)) => {
                 tracing::warn!(height = block.header.height, "refused a proposed block: {error}");
                 Ok(Finished::Validated(id, false))
             }
             Err(ChainError::Store(error)) => Err(error),
-        });
+        };
+        self.compute(Lane::Block, check);
         Ok(())
     }
 }

@@ -4,10 +4,10 @@
 //! executes it, and one transaction then stores it with all that follows from it.
 
 use electt_election::state::{Phase, Tip};
-use electt_election::{ChainError, Invalid, State, execute};
+use electt_election::{ChainError, Invalid, State, execute_given};
 use electt_p2p::PeerId;
 use electt_storage::Change;
-use electt_wire::{CertifiedBlock, DecodeError, Digest, LogId, Time, decode};
+use electt_wire::{BlockId, CertifiedBlock, DecodeError, Digest, LogId, Time, decode};
 
 use super::job::Finished;
 use super::{Action, Core, CoreError, Lane};
@@ -29,6 +29,8 @@ pub(super) struct Chain {
     pub working: bool,
     /// The steady time at which work on the next block began.
     pub began: Option<Time>,
+    /// The last proposal that was found valid. A block's ID covers its messages' signatures.
+    pub validated: Option<BlockId>,
     pub decided: Option<CertifiedBlock>,
     pub executing: bool,
 }
@@ -61,8 +63,9 @@ pub(crate) fn prepare(
     log: LogId,
     view: &dyn View,
     certified: &CertifiedBlock,
+    verified: &[bool],
 ) -> Result<Prepared, ChainError> {
-    let executed = execute(&StateView(view), certified)?;
+    let executed = execute_given(&StateView(view), certified, verified)?;
     if executed.tip.log != log {
         return Err(Invalid::OtherLog.into());
     }
@@ -86,9 +89,11 @@ impl Core {
         }
         self.chain.executing = true;
         self.chain.began.get_or_insert(self.clock.steady);
-        let view = self.machine.disk.view()?;
+        let (view, validated) = (self.machine.disk.view()?, self.chain.validated);
         let run = move |from: Option<PeerId>, block: CertifiedBlock| {
-            Ok(Finished::Executed(match prepare(log, &*view, &block) {
+            let is_known = validated == Some(block.block.header.id());
+            let verified = vec![is_known; block.block.messages.len()];
+            Ok(Finished::Executed(match prepare(log, &*view, &block, &verified) {
                 Ok(prepared) => Execution::Sound { prepared, fetched: from.is_some() },
                 Err(ChainError::Invalid(error)) => Execution::Invalid(from, error),
                 Err(ChainError::Store(error)) => return Err(error),

@@ -10,13 +10,14 @@ use electt_consensus::Amount;
 use electt_crypto::{Claim, verify_each};
 use electt_election::{Refusal, State, StoreError, admit};
 use electt_p2p::PeerId;
-use electt_wire::{Digest, Message, MessageError, Reason, Time, decode};
+use electt_wire::{Digest, Message, MessageError, Reason, Time, decode_each};
 
 use super::job::Finished;
+use super::parcel::Verdicts;
 use super::pool::{Admitted, is_by_sheet_key};
 use super::{Action, Caller, Core, CoreError, GossipId, Lane, Reply};
 use crate::host::{StateView, View};
-use crate::limits::{CHECKED_AT_ONCE, EARLY, EARLY_MS, UNCHECKED};
+use crate::limits::{CHECKED_AT_ONCE, EARLY, EARLY_MS, PARCEL, UNCHECKED};
 
 #[derive(Default)]
 pub(super) struct Intake {
@@ -26,6 +27,7 @@ pub(super) struct Intake {
     /// Waiting for the next block. A quicker node answers a block before this one has executed it,
     /// and dropping that answer would cost the wait for its next offer.
     early: Queue,
+    verdicts: Verdicts,
     checking: bool,
 }
 
@@ -142,29 +144,38 @@ impl Core {
         }
     }
 
-    pub(super) fn hear_message(
+    pub(super) fn hear_parcel(
         &mut self,
         id: GossipId,
         from: PeerId,
         bytes: &[u8],
     ) -> Result<(), CoreError> {
-        let message: Message = match decode(bytes) {
-            Ok(message) => message,
+        let messages: Vec<Message> = match decode_each(bytes, PARCEL.messages) {
+            Ok(messages) => messages,
             Err(error) => {
                 self.reject(id, from, format_args!("it is not a message: {error}"));
                 return Ok(());
             }
         };
-        let digest = message.digest(self.log);
-        if let Some(relay) = self.pool.hear_again(self.clock.steady, &digest, &message) {
-            self.pass(id, relay);
-            return Ok(());
-        }
-        let item = Unchecked { source: Source::Gossip(id, from), digest, message };
-        if self.too_late(digest)?.is_some() || !self.intake.gossip.push(item, UNCHECKED) {
-            self.pass(id, false);
+        self.intake.verdicts.expect(id, messages.len());
+        for message in messages {
+            let digest = message.digest(self.log);
+            if let Some(relay) = self.pool.hear_again(self.clock.steady, &digest, &message) {
+                self.pass_message(id, relay);
+                continue;
+            }
+            let item = Unchecked { source: Source::Gossip(id, from), digest, message };
+            if self.too_late(digest)?.is_some() || !self.intake.gossip.push(item, UNCHECKED) {
+                self.pass_message(id, false);
+            }
         }
         Ok(())
+    }
+
+    fn pass_message(&mut self, parcel: GossipId, relay: bool) {
+        if let Some(relay) = self.intake.verdicts.add(parcel, relay) {
+            self.pass(parcel, relay);
+        }
     }
 
     /// A proposal that repeats a logged message is invalid, so this is asked of the newest state
@@ -233,7 +244,10 @@ impl Core {
         let (Unchecked { source, digest, message }, now) = (item, self.clock.steady);
         let relay = match (finding, source) {
             (Finding::Unsound(error), Source::Gossip(id, from)) => {
-                return self.reject(id, from, format_args!("a message is unsound: {error}"));
+                if self.intake.verdicts.spoil(id) {
+                    self.reject(id, from, format_args!("a message is unsound: {error}"));
+                }
+                return;
             }
             (Finding::Admitted { by_sheet_key }, _) => {
                 self.pool.hear(now, Admitted { digest, message, by_sheet_key, blocks })
@@ -249,7 +263,7 @@ impl Core {
             _ => false,
         };
         if let Source::Gossip(id, _) = source {
-            self.pass(id, relay);
+            self.pass_message(id, relay);
         }
     }
 }

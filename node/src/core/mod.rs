@@ -14,6 +14,7 @@ mod io;
 mod job;
 mod lag;
 mod origin;
+mod parcel;
 mod pool;
 mod protocol;
 mod safety;
@@ -137,7 +138,7 @@ impl Core {
             Input::PeerDown(peer) => self.part(peer),
             Input::Gossip { id, from, topic, bytes } => match topic {
                 Topic::Agreement => self.hear_packet(id, from, &bytes)?,
-                Topic::Messages => self.hear_message(id, from, &bytes)?,
+                Topic::Messages => self.hear_parcel(id, from, &bytes)?,
                 Topic::Signing => {
                     let heard = self.hear_signing(id, from, &bytes);
                     if self.outlive(heard)? {

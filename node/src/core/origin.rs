@@ -51,7 +51,7 @@ impl Origin {
                 let first = CertifiedBlock::genesis(&SigningKey::from_seed(&seed()?), profile, now);
                 let first = first.map_err(CoreError::LongName)?;
                 let log = LogId(first.block.header.id().0);
-                let prepared = prepare(log, &*view, &first).map_err(|error| match error {
+                let prepared = prepare(log, &*view, &first, &[]).map_err(|error| match error {
                     ChainError::Invalid(error) => CoreError::Diverged { height: 0, error },
                     ChainError::Store(error) => error.into(),
                 })?;

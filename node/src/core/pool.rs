@@ -11,9 +11,10 @@ use electt_election::{StoreError, admit};
 use electt_p2p::Topic;
 use electt_storage::Change;
 use electt_wire::body::Body;
-use electt_wire::{Digest, LogId, Message, Time, encode};
+use electt_wire::{Block, Digest, LogId, Message, Time};
 
 use super::job::Finished;
+use super::parcel::Packer;
 use super::{Action, Core, CoreError, Lane};
 use crate::archive;
 use crate::host::{StateView, View};
@@ -35,6 +36,8 @@ pub(super) struct Pool {
 /// Times are steady ones.
 struct Note {
     owned: bool,
+    /// Its signature was checked in this run, and not merely read back from the disk.
+    verified: bool,
     sheet_key: Option<PublicKey>,
     /// The length of the log that last admitted it.
     admitted: u64,
@@ -86,8 +89,9 @@ impl Pool {
         }
         let changed = self.buffer.insert(digest, message, origin)?;
         if changed {
-            let owned = origin != Origin::Hearsay;
-            self.notes.insert(digest, Note { owned, sheet_key, admitted: blocks, relayed: now });
+            let (owned, verified) = (origin != Origin::Hearsay, origin != Origin::Restored);
+            let note = Note { owned, verified, sheet_key, admitted: blocks, relayed: now };
+            self.notes.insert(digest, note);
             self.sheet_keys.extend(sheet_key);
         }
         Ok(changed)
@@ -118,6 +122,16 @@ impl Pool {
             note.relayed = now;
         }
         Some(rested)
+    }
+
+    /// For each of a block's messages, whether this very one is here with its signature checked.
+    pub fn verified(&self, log: LogId, block: &Block) -> Vec<bool> {
+        let is_verified = |message: &Message| {
+            let digest = message.digest(log);
+            self.notes.get(&digest).is_some_and(|note| note.verified)
+                && self.buffer.get(&digest) == Some(message)
+        };
+        block.messages.iter().map(is_verified).collect()
     }
 
     pub fn digests(&self) -> Vec<Digest> {
@@ -166,9 +180,12 @@ impl Pool {
 
 impl Core {
     pub(super) fn advance_pool(&mut self) -> Result<(), CoreError> {
-        while let Some(message) = self.pool.buffer.poll_offer(self.clock.wall) {
-            self.actions.push_back(Action::Publish(Topic::Messages, encode(message)));
+        let mut packer = Packer::default();
+        while let Some(offer) = self.pool.buffer.poll_offer(self.clock.wall) {
+            packer.add(offer);
         }
+        let publish = |parcel: Vec<u8>| Action::Publish(Topic::Messages, parcel);
+        self.actions.extend(packer.parcels.into_iter().map(publish));
         let now = self.clock.steady;
         if self.pool.sweeping || self.pool.sweep_at.take_if(|due| *due <= now).is_none() {
             return Ok(());
@@ -207,5 +224,37 @@ impl Core {
         let sweep = self.pool.sweep_at.filter(|_| !self.pool.sweeping);
         let sweep = sweep.map(|due| self.clock.to_wall(due));
         sweep.into_iter().chain(self.pool.buffer.poll_deadline()).min()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use electt_crypto::{Hash, List, Seed, Signature, SigningKey, system_rng};
+    use electt_wire::body::Profile;
+    use electt_wire::{BlockError, CertifiedBlock, MessageError};
+
+    use super::*;
+
+    #[test]
+    fn only_the_very_message_that_was_checked_counts_as_verified() {
+        let (key, log) = (SigningKey::from_seed(&Seed::random(&mut system_rng())), LogId::default());
+        let sign = |nonce| Message::sign(log, &key, nonce, &Body::Profile(Profile::default()));
+        let [heard, restored, twin, unseen] = [1, 2, 3, 4].map(|nonce| sign(nonce).unwrap());
+        let mut pool = Pool::default();
+        let origins = [Origin::Hearsay, Origin::Restored, Origin::Owned];
+        for (message, origin) in [&heard, &restored, &twin].into_iter().zip(origins) {
+            let (digest, message) = (message.digest(log), message.clone());
+            let admitted = Admitted { digest, message, by_sheet_key: false, blocks: 0 };
+            pool.insert(Time(0), admitted, origin).unwrap();
+        }
+        let forged = Message { signature: Signature([7; 64]), ..twin };
+        let first = CertifiedBlock::genesis(&key, Profile::default(), Time(0)).unwrap().block;
+        let messages = List::from([heard, restored, forged, unseen]);
+        let block = Block::new(log, &first.header, Hash::default(), Time(1), false, messages);
+
+        let verified = pool.verified(log, &block);
+        assert_eq!(verified, [true, false, false, false]);
+        let refused = BlockError::Message { position: 2, error: MessageError::BadSignature };
+        assert_eq!(block.check_given(log, &verified), Err(refused));
     }
 }

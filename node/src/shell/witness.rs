@@ -103,7 +103,7 @@ impl Witness {
         let (url, expected) = (|| self.url.clone(), self.fingerprint);
         for certified in blocks {
             let header = &certified.block.header;
-            let mut changes = match prepare(log, &*disk.view()?, certified) {
+            let mut changes = match prepare(log, &*disk.view()?, certified, &[]) {
                 Ok(prepared) => prepared.changes,
                 Err(ChainError::Store(error)) => return Err(error.into()),
                 Err(ChainError::Invalid(cause)) => {

@@ -147,6 +147,26 @@ fn junk_is_counted_and_blamed_on_the_peer() {
 }
 
 #[test]
+fn a_parcel_is_relayed_only_if_each_of_its_messages_would_be() {
+    let mut sim = stalled(9);
+    let sound: Vec<Message> = (0..6).map(|_| sim.sign(&key(BOOT), &provider())).collect();
+    let stranger = sim.sign(&key(9), &provider());
+    let forged = Message { signature: Signature([7; 64]), ..sim.sign(&key(BOOT), &provider()) };
+    let mut judge = |messages: &[&Message], tail: &[u8]| {
+        let bytes = messages.iter().flat_map(|message| encode(*message)).chain(tail.to_vec());
+        let verdict = sim.gossip(1, Topic::Messages, bytes.collect());
+        (verdict, sim.core(1).health().hearsay.messages)
+    };
+    assert_eq!(judge(&[&sound[0], &sound[1]], b""), (Verdict::Accept, 2));
+    assert_eq!(judge(&[&sound[2], &stranger], b""), (Verdict::Ignore, 3));
+    assert_eq!(judge(&[&sound[0], &sound[3]], b""), (Verdict::Ignore, 4));
+    assert_eq!(judge(&[&forged, &sound[4], &forged], b""), (Verdict::Reject, 5));
+    assert_eq!(judge(&[&sound[5]], b"x"), (Verdict::Reject, 5));
+    assert_eq!(judge(&[&sound[5]; 257], b""), (Verdict::Reject, 5));
+    assert_eq!(sim.core(1).health().bad_gossip, 3);
+}
+
+#[test]
 fn gossip_that_is_early_late_or_repeated_is_not_blamed() {
     let mut sim = Sim::new(7, 1);
     let early = sim.sign(&key(9), &Body::Profile(Profile::default()));

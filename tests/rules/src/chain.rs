@@ -63,7 +63,7 @@ impl World {
         let (idle, neighbours) = (self.propose(Vec::new(), time, false)?, self.tip().neighbours);
         let block = self.propose(messages, time, false)?;
         if let Err(ChainError::Invalid(Invalid::TooSoon { why, .. })) =
-            check_proposal(&self.store, &block)
+            check_proposal(&self.store, &block, &[])
         {
             return Err(why.into());
         }
@@ -103,7 +103,7 @@ impl World {
     /// Commits the last block, if the neighbours would accept one now.
     pub(crate) fn end_log(&mut self) -> Res<bool> {
         let block = self.propose(Vec::new(), self.now().plus(1), true)?;
-        let accepted = check_proposal(&self.store, &block).is_ok();
+        let accepted = check_proposal(&self.store, &block, &[]).is_ok();
         if accepted {
             self.append(self.certify(block)?);
         }

@@ -14,7 +14,7 @@ use electt_p2p::Topic;
 use electt_storage::Table;
 use electt_wire::body::Body;
 use electt_wire::{
-    BlockId, CertifiedBlock, Header, Message, Outcome, Reason, Step, decode, outcomes_root,
+    BlockId, CertifiedBlock, Header, Message, Outcome, Reason, Step, decode, decode_each, outcomes_root,
 };
 
 use crate::world::{Checked, World};
@@ -135,7 +135,7 @@ impl World<'_> {
     /// Checks what an honest node publishes.
     pub fn inspect(&mut self, node: usize, topic: Topic, bytes: &[u8]) -> Checked {
         match topic {
-            Topic::Messages => self.guard_secrecy(node, &decode(bytes).expect("a core's message")),
+            Topic::Messages => parcel(bytes).iter().try_for_each(|m| self.guard_secrecy(node, m)),
             Topic::Agreement => {
                 let packet = Packet::from_bytes(bytes).expect("a core's own packet");
                 for vote in packet.votes.iter().filter(|v| v.signer == self.nodes[node].public) {
@@ -187,11 +187,15 @@ impl World<'_> {
                 votes.collect::<Vec<_>>().join(", ")
             }
             Topic::Messages => {
-                let body = decode::<Message>(bytes).and_then(|message| message.decode_body());
-                body.expect("no liar sends junk").name().into()
+                let name = |m: &Message| m.decode_body().expect("no liar sends junk").name();
+                parcel(bytes).iter().map(name).collect::<Vec<_>>().join(", ")
             }
             Topic::Signing => "a step of a signing round".into(),
         };
         self.note(format_args!("node {from} to {to:?}: {what}"));
     }
+}
+
+fn parcel(bytes: &[u8]) -> Vec<Message> {
+    decode_each(bytes, usize::MAX).expect("no node sends junk")
 }

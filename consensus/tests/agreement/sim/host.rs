@@ -167,7 +167,7 @@ impl Sim {
 
     pub(super) fn drive(&mut self, i: usize) {
         let now = self.nodes[i].clock(self.now);
-        while let Some(message) = self.nodes[i].buffer.poll_offer(now).cloned() {
+        while let Some(message) = self.nodes[i].buffer.poll_offer(now).map(|o| o.message.clone()) {
             (0..self.nodes.len()).for_each(|to| self.send(i, to, &Event::Message(message.clone())));
         }
         let node = &mut self.nodes[i];

@@ -32,7 +32,7 @@ fn next(world: &World, messages: Vec<Message>) -> Block {
 #[track_caller]
 fn assert_invalid(world: &World, block: Block, expected: impl Into<Invalid>) {
     let expected = ChainError::Invalid(expected.into());
-    assert_eq!(check_proposal(world.store(), &block), Err(expected.clone()));
+    assert_eq!(check_proposal(world.store(), &block, &[]), Err(expected.clone()));
     assert_eq!(execute(world.store(), &world.certify(block).unwrap()).err(), Some(expected));
 }
 
@@ -45,7 +45,7 @@ fn a_header_must_follow_its_parent() {
         block
     };
     let expected = world.blocks().len() as u64;
-    assert_eq!(check_proposal(world.store(), &changed(&|_| {})), Ok(()));
+    assert_eq!(check_proposal(world.store(), &changed(&|_| {}), &[]), Ok(()));
     for found in [0, expected - 1, expected + 1, u64::MAX] {
         let block = changed(&|block| block.header.height = found);
         assert_invalid(&world, block, Invalid::Height { found, expected });
@@ -190,7 +190,7 @@ fn a_log_begins_with_its_owners_key() {
     assert_eq!(changed(|block| block.header.last = true), refused);
     assert_eq!(changed(|block| block.header.parent_outcomes = Hash::default()), refused);
     assert!(execute(&empty, &world.blocks()[1]).is_err());
-    assert_eq!(check_proposal(&empty, &world.blocks()[1].block).err(), refused);
+    assert_eq!(check_proposal(&empty, &world.blocks()[1].block, &[]).err(), refused);
 }
 
 #[test]
