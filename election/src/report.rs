@@ -61,9 +61,9 @@ pub struct ContestReport {
     pub not_counted: BTreeMap<&'static str, u64>,
     pub write_ins_passed_over: u64,
     pub lot_seed: Option<Hash>,
-    /// Members who called the vote free and fair.
+    /// Members who called the vote free and fair, sorted.
     pub certified_by: Vec<String>,
-    /// Members who revoked their shares.
+    /// Members who revoked their shares, sorted.
     pub refused_by: Vec<String>,
     /// Members dropped from a key group, and candidates who hold no key where others do.
     pub dropped: Vec<String>,
@@ -161,7 +161,10 @@ fn contest(state: &State, id: ConstituencyId, phase: Phase) -> Result<ContestRep
     let count = state.count(id)?.filter(|_| phase == Phase::Closed);
     let holders = |wanted: fn(&Fate) -> bool| -> Result<Vec<String>, StoreError> {
         let holders = quorums.0.iter().flat_map(|group| &group.holders);
-        holders.filter(|holder| wanted(&holder.fate)).map(|h| name_of(state, h.entity)).collect()
+        let names = holders.filter(|h| wanted(&h.fate)).map(|h| name_of(state, h.entity));
+        let mut names = names.collect::<Result<Vec<_>, _>>()?;
+        names.sort();
+        Ok(names)
     };
 
     let mut not_counted: BTreeMap<&'static str, u64> = BTreeMap::new();

@@ -93,6 +93,19 @@ pub enum Fault {
     TookVoters,
 }
 
+impl Fault {
+    pub const ALL: &[Self] = &[
+        Self::BadShareDealt,
+        Self::SignedTwice,
+        Self::CouldNotErase,
+        Self::Lost,
+        Self::BadShuffle,
+        Self::PassedOver,
+        Self::BadDecryption,
+        Self::TookVoters,
+    ];
+}
+
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {

@@ -27,19 +27,6 @@ const PHASES: [Phase; 10] = {
     use Phase::*;
     [Setup, Approval, Ready, Voting, Flush, Review, Tally, Closed, Abandoned, Rejected]
 };
-const FAULTS: [Fault; 8] = {
-    use Fault::*;
-    [
-        BadShareDealt,
-        SignedTwice,
-        CouldNotErase,
-        Lost,
-        BadShuffle,
-        PassedOver,
-        BadDecryption,
-        TookVoters,
-    ]
-};
 /// Free space is rounded down to this, so that storing one vote does not show in it.
 const DISK_STEP_BYTES: u64 = 64 << 20;
 const VALID: &str = "the names of metrics and labels are fixed, and valid";
@@ -151,7 +138,7 @@ impl Page {
         page.gauges(about, ["key"], due.into_iter().map(|(key, count)| ([key], count as f64)));
         page.add_quorums(state, &status)?;
 
-        let mut faults = BTreeMap::from(FAULTS.map(|fault| (fault, 0.0)));
+        let mut faults: BTreeMap<_, _> = Fault::ALL.iter().map(|fault| (*fault, 0.0)).collect();
         for (_, fault, _) in state.faults()? {
             *faults.entry(fault).or_default() += 1.0;
         }
