@@ -1,6 +1,6 @@
 //! A client's own copy of the state, built from blocks that any node may serve.
 
-use electt_wire::{CertifiedBlock, LogId, Message};
+use electt_wire::{BlockId, CertifiedBlock, LogId, Message};
 
 use crate::chain::{execute, execute_with};
 use crate::{ChainError, Executed, Invalid, MemoryStore, State, StoreMut};
@@ -23,12 +23,13 @@ pub struct Follower {
     log: LogId,
     depth: Depth,
     store: MemoryStore,
-    next_height: u64,
+    /// Of each block that has been checked.
+    ids: Vec<BlockId>,
 }
 
 impl Follower {
     pub fn new(log: LogId, depth: Depth) -> Self {
-        Self { log, depth, store: MemoryStore::default(), next_height: 0 }
+        Self { log, depth, store: MemoryStore::default(), ids: Vec::new() }
     }
 
     pub fn log(&self) -> LogId {
@@ -40,7 +41,12 @@ impl Follower {
     }
 
     pub fn next_height(&self) -> u64 {
-        self.next_height
+        self.ids.len() as u64
+    }
+
+    /// The ID of a block that has been checked. It stands for all the blocks before it too.
+    pub fn block_id(&self, height: u64) -> Option<BlockId> {
+        self.ids.get(usize::try_from(height).ok()?).copied()
     }
 
     /// Checks and applies blocks from [`Self::next_height`] on. At [`Depth::Certified`] a bulky
@@ -49,7 +55,7 @@ impl Follower {
         for (at, block) in blocks.iter().enumerate() {
             let bytes: usize = block.block.messages.iter().map(Message::encoded_len).sum();
             let executed = match blocks.get(at + 1) {
-                _ if self.depth == Depth::Full || self.next_height == 0 => {
+                _ if self.depth == Depth::Full || self.ids.is_empty() => {
                     execute(&self.store, block)?
                 }
                 Some(next) => self.execute_lightly(block, next)?,
@@ -60,7 +66,7 @@ impl Follower {
                 return Err(Invalid::OtherLog.into());
             }
             self.store.apply(executed.writes)?;
-            self.next_height += 1;
+            self.ids.push(block.block.header.id());
         }
         Ok(())
     }
