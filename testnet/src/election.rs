@@ -35,6 +35,8 @@ pub struct Options {
     pub folder: PathBuf,
     pub instances: usize,
     pub pace: Pace,
+    /// With this, nodes reach each other only through a proxy, which adds this one-way delay.
+    pub proxy: Option<Duration>,
     /// How many voters, at most, check by a proof that their vote was recorded.
     pub proofs: usize,
     pub listener: Listener,
@@ -47,6 +49,7 @@ impl Options {
             folder: folder.to_owned(),
             instances: 4,
             pace: Pace::default(),
+            proxy: None,
             proofs: 100,
             listener: Arc::new(|_| {}),
         }
@@ -111,7 +114,11 @@ impl Election {
         if !(1..=MAX_INSTANCES).contains(&options.instances) {
             return Err(TestnetError::Instances(options.instances));
         }
-        let network = Arc::new(Network::new(&options.program, &options.folder, options.pace)?);
+        let network = Network::new(&options.program, &options.folder, options.pace)?;
+        let network = Arc::new(match options.proxy {
+            Some(delay) => network.proxied(delay)?,
+            None => network,
+        });
         let mut timeline = Timeline::new(options.listener);
         let (voters, members) = (plan.voters(), plan.members().len());
         let work = u32::try_from(voters * members).unwrap_or(u32::MAX);
@@ -148,6 +155,11 @@ impl Election {
 
     pub fn network(&self) -> Arc<Network> {
         self.network.clone()
+    }
+
+    /// The receipts that are kept to be proved.
+    pub(crate) fn sample(&self) -> &[Receipt] {
+        &self.sample
     }
 
     /// Sets how long the log may stand still. By default that is two minutes, and more for a

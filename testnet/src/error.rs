@@ -29,6 +29,10 @@ pub enum TestnetError {
     Stalled { stage: Stage, seconds: u64, seen: String, logs: PathBuf },
     #[error("{0} has not been started")]
     NotStarted(Name),
+    #[error("cannot run the proxy between the nodes: {0}; check the limit on open files")]
+    Proxy(#[source] io::Error),
+    #[error("only a network with a proxy can be partitioned")]
+    NoProxy,
     #[error("the owner's {kind} message failed: {cause}")]
     Owner { kind: &'static str, cause: ClientError },
     #[error("the election is sealed or called off, so its owner can do no more")]

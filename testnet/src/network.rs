@@ -1,6 +1,6 @@
 //! The processes of one log, on loopback, with their homes and log files in one folder.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -12,13 +12,15 @@ use electt_client::{ClientError, Http, Node};
 use electt_crypto::PublicKey;
 use electt_wire::LogId;
 use futures::future::join_all;
+use rustix::process::Signal;
 use serde::Deserialize;
 use tokio::time::sleep;
 
 use crate::error::at;
 use crate::member::Joined;
 use crate::process::Process;
-use crate::{TestnetError, Usage};
+use crate::proxy::Proxy;
+use crate::{Cut, TestnetError, Usage};
 
 /// The pause between two looks at a condition, or two tries of a request.
 pub(crate) const POLL: Duration = Duration::from_millis(50);
@@ -30,7 +32,8 @@ const QUIC: &str = "/ip4/127.0.0.1/udp/0/quic-v1";
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Name {
     Owner,
-    /// An election instance. Those with odd numbers listen on TCP, and the others on QUIC.
+    /// An election instance. Those with odd numbers listen on TCP, and the others on QUIC;
+    /// behind the proxy, all listen on TCP.
     Instance(usize),
     Station,
     /// A node that has no role.
@@ -77,6 +80,14 @@ pub struct Ready {
     pub addresses: Vec<String>,
 }
 
+impl Ready {
+    fn tcp_port(&self) -> Option<u16> {
+        let port =
+            |address: &String| address.split("/tcp/").nth(1)?.split('/').next()?.parse().ok();
+        self.addresses.iter().find_map(port)
+    }
+}
+
 #[derive(Default)]
 struct Processes {
     running: BTreeMap<Name, Process>,
@@ -84,6 +95,7 @@ struct Processes {
     nodes: BTreeMap<Name, (Ready, Node<Http>)>,
     /// Of the lives that are over.
     used: BTreeMap<Name, Usage>,
+    proxy: Option<Proxy>,
 }
 
 /// Dropping it kills every process.
@@ -113,6 +125,17 @@ impl Network {
         Ok(Self { program, folder, pace, processes: Mutex::default() })
     }
 
+    /// Sends all traffic between nodes through a proxy, which delays it by this much each way and
+    /// can cut it. The nodes then use TCP only. Requests to their APIs stay direct.
+    pub fn proxied(self, delay: Duration) -> Result<Self, TestnetError> {
+        self.processes().proxy = Some(Proxy::new(delay).map_err(TestnetError::Proxy)?);
+        Ok(self)
+    }
+
+    fn is_proxied(&self) -> bool {
+        self.processes().proxy.is_some()
+    }
+
     pub fn folder(&self) -> &Path {
         &self.folder
     }
@@ -135,25 +158,20 @@ impl Network {
 
     /// Starts the owner's node, which begins the log.
     pub async fn found(&self) -> Result<Ready, TestnetError> {
-        let mut command = self.node_command(Name::Owner, &[TCP, QUIC], "127.0.0.1:0");
+        let listen: &[&str] = if self.is_proxied() { &[TCP] } else { &[TCP, QUIC] };
+        let mut command = self.node_command(Name::Owner, listen)?;
         command.args(["--new-log", "Test network"]);
         self.launch(Name::Owner, command).await
     }
 
-    /// Starts a node, and tells it one address of one other. A node that has run before gets the
-    /// same home and ports again.
+    /// Starts a node, and tells it one address of one other, or the proxy's for each other. A node
+    /// that has run before gets the same home and ports again.
     pub async fn start(&self, name: Name) -> Result<Ready, TestnetError> {
-        let quic = matches!(name, Name::Instance(number) if number % 2 == 0);
-        let mut command = match self.ready(name) {
-            Ok(before) => {
-                let listen = before.addresses.iter().filter_map(|a| a.split("/p2p/").next());
-                let http = before.http.trim_start_matches("http://");
-                self.node_command(name, &listen.collect::<Vec<&str>>(), http)
-            }
-            Err(_) => self.node_command(name, &[if quic { QUIC } else { TCP }], "127.0.0.1:0"),
-        };
+        let is_direct = !self.is_proxied();
+        let quic = is_direct && matches!(name, Name::Instance(number) if number % 2 == 0);
+        let mut command = self.node_command(name, &[if quic { QUIC } else { TCP }])?;
         command.arg("--log").arg(self.ready(Name::Owner)?.log.to_string());
-        if let Some((other, _)) = self.running().first() {
+        if is_direct && let Some((other, _)) = self.running().first() {
             let addresses = self.ready(*other)?.addresses;
             let alike = addresses.iter().find(|address| address.contains("/quic") == quic);
             command.args(alike.or(addresses.first()).map(|address| format!("--peer={address}")));
@@ -161,17 +179,32 @@ impl Network {
         self.launch(name, command).await
     }
 
-    fn node_command(&self, name: Name, listen: &[&str], http: &str) -> Command {
+    /// `listen` is for a node's first start. A later one takes no new port, since that could be
+    /// the port of another node that is down.
+    fn node_command(&self, name: Name, listen: &[&str]) -> Result<Command, TestnetError> {
+        let before = self.ready(name).ok();
+        let (listen, [http, metrics]): (Vec<&str>, [&str; 2]) = match &before {
+            Some(before) => (
+                before.addresses.iter().filter_map(|a| a.split("/p2p/").next()).collect(),
+                [&before.http, &before.metrics].map(|url| url.trim_start_matches("http://")),
+            ),
+            None => (listen.to_vec(), ["127.0.0.1:0"; 2]),
+        };
         let Pace { batch_size, batch_delay_ms, step_in_ms } = self.pace;
         let mut command = Command::new(&self.program);
         command.args(["run", "--json", "--http", http, "--home"]).arg(self.argument(name));
         // Every voter of the network has the same address.
-        command.args(["--metrics=127.0.0.1:0", "--rate-limit=1000000"]);
+        command.args(["--metrics", metrics, "--rate-limit=1000000"]);
         command.args(listen.iter().map(|address| format!("--listen={address}")));
         command.arg(format!("--batch-size={batch_size}"));
         command.arg(format!("--batch-delay-ms={batch_delay_ms}"));
         command.arg(format!("--step-in-ms={step_in_ms}"));
-        command
+        if let Some(proxy) = &mut self.processes().proxy {
+            let ports = proxy.ports(name).map_err(TestnetError::Proxy)?;
+            command.arg("--dial-private=false");
+            command.args(ports.iter().map(|port| format!("--peer=/ip4/127.0.0.1/tcp/{port}")));
+        }
+        Ok(command)
     }
 
     /// A home's path, in a form that cannot be taken for an option.
@@ -185,6 +218,7 @@ impl Network {
         let mut processes = self.processes();
         processes.running.insert(name, process);
         processes.nodes.insert(name, (ready.clone(), node));
+        processes.proxy.iter().for_each(|proxy| proxy.listens(name, ready.tcp_port()));
         Ok(ready)
     }
 
@@ -212,6 +246,7 @@ impl Network {
     fn take(&self, name: Name) -> Option<Process> {
         let mut processes = self.processes();
         let process = processes.running.remove(&name)?;
+        processes.proxy.iter().for_each(|proxy| proxy.listens(name, None));
         if let Some(usage) = process.usage().filter(|_| processes.nodes.contains_key(&name)) {
             let used = processes.used.entry(name).or_default();
             *used = used.then(usage);
@@ -222,6 +257,43 @@ impl Network {
     /// Sends SIGKILL, and returns once the process is gone.
     pub fn kill(&self, name: Name) {
         drop(self.take(name));
+    }
+
+    /// Sends SIGKILL to all before it waits for any. Fails if one was not running.
+    pub fn kill_together(&self, names: &[Name]) -> Result<(), TestnetError> {
+        self.check()?;
+        let take = |name: &Name| self.take(*name).ok_or(TestnetError::NotStarted(*name));
+        let processes: Vec<Process> = names.iter().map(take).collect::<Result<_, _>>()?;
+        processes.iter().try_for_each(|process| process.signal(Signal::KILL))?;
+        processes.into_iter().try_for_each(Process::reap)
+    }
+
+    /// Sends SIGSTOP.
+    pub fn pause(&self, name: Name) -> Result<(), TestnetError> {
+        self.signal(name, Signal::STOP)
+    }
+
+    /// Sends SIGCONT.
+    pub fn resume(&self, name: Name) -> Result<(), TestnetError> {
+        self.signal(name, Signal::CONT)
+    }
+
+    fn signal(&self, name: Name, signal: Signal) -> Result<(), TestnetError> {
+        // A process that is seen to have ended has given up its ID.
+        self.check()?;
+        self.processes().running.get(&name).ok_or(TestnetError::NotStarted(name))?.signal(signal)
+    }
+
+    /// Cuts the nodes of `side` off from all others, in place of any earlier partition.
+    pub fn partition(&self, side: BTreeSet<Name>, cut: Cut) -> Result<(), TestnetError> {
+        let processes = self.processes();
+        processes.proxy.as_ref().ok_or(TestnetError::NoProxy)?.set_partition(Some((side, cut)));
+        Ok(())
+    }
+
+    /// Ends the partition, if there is one.
+    pub fn heal(&self) {
+        self.processes().proxy.iter().for_each(|proxy| proxy.set_partition(None));
     }
 
     /// Asks a process to stop, and waits until it has.

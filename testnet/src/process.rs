@@ -5,12 +5,13 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use electt_wire::printable;
+use rustix::process::{Pid, Signal, kill_process};
 use serde::de::DeserializeOwned;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, BufReader};
 use tokio::process::ChildStdout;
@@ -98,6 +99,21 @@ impl Process {
                 Some(status) => return status,
                 None => sleep(Duration::from_millis(10)).await,
             }
+        }
+    }
+
+    /// Only for a process that has not been seen to end.
+    pub fn signal(&self, signal: Signal) -> Result<(), TestnetError> {
+        kill_process(Pid::from_child(&self.child), signal)
+            .map_err(|error| self.error(&format!("cannot be sent a signal ({error})")))
+    }
+
+    /// Waits for a process that was sent SIGKILL. Fails if it died of something else.
+    pub fn reap(mut self) -> Result<(), TestnetError> {
+        match self.child.wait() {
+            Ok(status) if status.signal() == Some(Signal::KILL.as_raw()) => Ok(()),
+            Ok(status) => Err(self.error(&format!("stopped unasked ({status})"))),
+            Err(error) => Err(self.error(&format!("cannot be waited for ({error})"))),
         }
     }
 
