@@ -52,9 +52,9 @@ function weights({ weightEach, weightInAll }: Rules): Line {
 
 function caps({ caps: { overall, perStation, named } }: Rules): Line[] {
   return [
-    overall !== null && t('rules.cap', { cap: overall }),
-    perStation !== null && t('rules.capEach', { cap: perStation }),
-    ...named.map(([name, cap]) => t('rules.capAt', { name, cap })),
+    overall !== null && t('rules.cap', { count: overall }),
+    perStation !== null && t('rules.capEach', { count: perStation }),
+    ...named.map(([name, count]) => t('rules.capAt', { name, count })),
   ];
 }
 

@@ -32,7 +32,7 @@ async function deliver(election: Election, vote: Vote): Promise<Vote> {
       const change = { receipt, refused: false };
       return await amend(vote, (own) => ({ ...own, ticket, kept: { ...own.kept, ...change } }));
     } catch (thrown) {
-      const problem = refusalOf(thrown);
+      const problem = Problem.of(thrown);
       if (problem.retry || ['BadAnswer', 'Failed'].includes(problem.error)) doubt ??= problem;
       else if (!refusal || refusal.error === 'NeedsTeller') refusal = problem;
     }
@@ -41,7 +41,7 @@ async function deliver(election: Election, vote: Vote): Promise<Vote> {
   if (refusal && (await isRecorded(election, vote))) return noteRecorded(vote);
   // A station whose work is over has other words for it.
   if (refusal && refusal.error !== 'AlreadyVoted') {
-    if (!['ready', 'voting'].includes((await election.overview()).phase)) {
+    if (!['ready', 'voting'].includes((await election.freshOverview()).phase)) {
       refusal = new Problem('TooLate');
     }
   }
@@ -93,7 +93,7 @@ export function useDelivery(
     void (async () => {
       let failure: Problem | undefined;
       for (const vote of pending) {
-        await deliver(election, vote).then(onChange, (thrown) => (failure ??= refusalOf(thrown)));
+        await deliver(election, vote).then(onChange, (thrown) => (failure ??= Problem.of(thrown)));
       }
       setProblem(failure);
       busy.current = false;
@@ -102,10 +102,4 @@ export function useDelivery(
     })();
   }, [round, pending.map((vote) => vote.sheet).join()]);
   return { problem, hurry };
-}
-
-/** Votes go only to a station's servers, and those stop being one when the election is over. */
-function refusalOf(thrown: unknown): Problem {
-  const problem = Problem.of(thrown);
-  return problem.error === 'NotAStation' ? new Problem('TooLate', problem.message) : problem;
 }

@@ -89,6 +89,7 @@ export class Election<M extends Pick<Module, 'Booth'> = Module> {
     throw first ?? new Problem('Unreachable');
   }
 
+  /** May be a moment old. */
   overview(): Promise<Overview> {
     if (!this.latest || performance.now() - this.latest.asked > OVERVIEW_MS) {
       const overview = this.ask<Overview>('/v1/election');
@@ -96,6 +97,11 @@ export class Election<M extends Pick<Module, 'Booth'> = Module> {
       this.latest = { asked: performance.now(), overview };
     }
     return this.latest.overview;
+  }
+
+  freshOverview(): Promise<Overview> {
+    this.latest = undefined;
+    return this.overview();
   }
 
   async contest(id: string): Promise<Contest> {
