@@ -17,6 +17,8 @@ mod organiser;
 mod print;
 mod progress;
 mod public;
+#[doc(hidden)]
+pub mod readers;
 mod render;
 mod scratch;
 mod session;
@@ -48,6 +50,7 @@ pub fn main() -> ExitCode {
         Command::Teller(command) => teller::run(command),
         Command::Testnet(Testnet::Up(args)) => up::up(&args),
         Command::Testnet(Testnet::Replay(args)) => commands::replay(&args),
+        Command::Testnet(Testnet::Chaos(args)) => commands::chaos(&args),
         Command::Testnet(Testnet::Member(args)) => commands::member(&args),
         Command::Voter(command) => voter::run(&command),
         Command::Public(command) => public::run(&command),

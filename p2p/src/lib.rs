@@ -12,9 +12,11 @@ mod book;
 mod budget;
 mod codec;
 mod conduct;
+mod crowd;
 mod driver;
 mod error;
 mod events;
+mod gate;
 mod guard;
 mod limits;
 mod network;
@@ -25,12 +27,20 @@ mod transport;
 mod types;
 
 pub use address::Scope;
+pub use crowd::{Crowd, subscriber};
 pub use error::{NetworkError, RequestError};
 pub use events::Events;
 pub use libp2p::{Multiaddr, PeerId};
 pub use network::Network;
 pub use profile::Profile;
 pub use types::{Config, Event, GossipId, RequestId, ResponseId, Stats, Topic, Verdict};
+
+/// What reads a peer's bytes, for `tests/fuzz` alone.
+#[doc(hidden)]
+pub mod readers {
+    pub use crate::address::usable;
+    pub use crate::codec::Codec;
+}
 
 /// A fresh number for salts and jitter; not for secrets.
 fn random() -> u64 {

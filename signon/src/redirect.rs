@@ -104,7 +104,7 @@ async fn serve(mut stream: TcpStream, state: Arc<Zeroizing<String>>) -> Option<A
     answer
 }
 
-fn read(head: &[u8], state: &str) -> Option<Answer> {
+pub(crate) fn read(head: &[u8], state: &str) -> Option<Answer> {
     let line = str::from_utf8(head.split(|byte| *byte == b'\r').next()?).ok()?;
     let (target, _version) = line.strip_prefix("GET ")?.split_once(' ')?;
     let query = target.strip_prefix(PATH)?.strip_prefix('?')?;

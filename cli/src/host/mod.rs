@@ -11,16 +11,16 @@ mod error;
 mod guard;
 mod launch;
 mod mailing;
-mod network;
+pub mod network;
 mod orders;
 mod review;
 mod routes;
 mod servers;
 mod shared;
-mod store;
+pub mod store;
 #[cfg(test)]
 mod tests;
-mod typed;
+pub mod typed;
 mod watch;
 
 use std::net::Ipv4Addr;

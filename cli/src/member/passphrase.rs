@@ -85,7 +85,7 @@ pub(super) fn wrap(secret: &Seed, passphrase: &str) -> Option<Vec<u8>> {
     Some([&header[..], &sealed].concat())
 }
 
-pub(super) fn unwrap(name: &str, bytes: &[u8], passphrase: &str) -> Result<Seed, PassphraseError> {
+pub fn unwrap(name: &str, bytes: &[u8], passphrase: &str) -> Result<Seed, PassphraseError> {
     let unreadable = || PassphraseError::Unreadable(name.to_owned());
     let parts = bytes.split_first_chunk::<HEADER_BYTES>().filter(|(head, _)| head[0] == VERSION);
     let (header, sealed) = parts.ok_or_else(unreadable)?;

@@ -37,7 +37,7 @@ impl Record {
         Self { version: VERSION, folder, anchor, handed_over: false, left_out, imported }
     }
 
-    pub(super) fn parse(bytes: &[u8]) -> Result<Self, String> {
+    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
         let value: serde_json::Value = serde_json::from_slice(bytes).map_err(|e| e.to_string())?;
         if value["version"] != VERSION {
             return Err(format!("it has format version {}, not {VERSION}", value["version"]));

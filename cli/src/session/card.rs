@@ -30,7 +30,7 @@ struct Note {
 }
 
 /// The person, and the wrapped secret.
-pub(super) fn parse(note: &[u8]) -> Option<(Person, Vec<u8>)> {
+pub fn parse(note: &[u8]) -> Option<(Person, Vec<u8>)> {
     let note = serde_json::from_slice::<Note>(note).ok().filter(|note| note.version == VERSION)?;
     Some((note.person, hex::decode(note.secret).ok()?))
 }

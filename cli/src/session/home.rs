@@ -48,7 +48,7 @@ struct Stored<T> {
 }
 
 impl Person {
-    fn parse(bytes: &[u8]) -> Result<Self, String> {
+    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
         let stored: Stored<serde_json::Value> =
             serde_json::from_slice(bytes).map_err(|error| error.to_string())?;
         match stored.version {

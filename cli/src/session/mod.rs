@@ -1,6 +1,6 @@
 //! What the commands of every role share: a person's home, the way to the log, and asking.
 
-mod card;
+pub mod card;
 mod connection;
 mod error;
 mod home;

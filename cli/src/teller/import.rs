@@ -90,7 +90,7 @@ fn from_record(record: Record<4>, twice: bool) -> Line {
     (line, Ok((vote, twice.then_some(again))))
 }
 
-fn read(path: &Path) -> Result<Vec<Line>, Error> {
+pub fn read(path: &Path) -> Result<Vec<Line>, Error> {
     let wrong = |cause| TellerError::Table { path: path.to_owned(), cause };
     let bytes = Zeroizing::new(files::read(path, MAX_TABLE_BYTES)?);
     let text = Zeroizing::new(table::text(&bytes).map_err(wrong)?.replace("\r\n", "\n"));

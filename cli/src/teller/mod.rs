@@ -3,13 +3,13 @@
 mod args;
 mod counter;
 mod desk;
-mod import;
+pub mod import;
 mod mailbox;
 mod remote;
 mod replies;
 mod returns;
-mod senders;
-mod sms;
+pub mod senders;
+pub mod sms;
 mod steps;
 
 use std::path::PathBuf;

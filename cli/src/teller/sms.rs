@@ -62,7 +62,7 @@ impl Hook {
     }
 }
 
-fn message(body: &[u8], is_json: bool) -> Option<Message> {
+pub fn message(body: &[u8], is_json: bool) -> Option<Message> {
     let fields: Vec<(String, String)> = if is_json {
         let text = |(name, value): (String, Value)| match value {
             Value::String(text) => Some((name, text)),

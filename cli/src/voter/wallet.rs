@@ -25,14 +25,14 @@ pub struct Election {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Contents {
+pub struct Contents {
     version: u32,
     /// The one used last comes last.
     pub elections: Vec<Election>,
 }
 
 impl Contents {
-    pub(super) fn parse(bytes: &[u8]) -> Result<Self, String> {
+    pub fn parse(bytes: &[u8]) -> Result<Self, String> {
         #[derive(Deserialize)]
         struct Versioned {
             version: u32,

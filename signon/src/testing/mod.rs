@@ -20,3 +20,9 @@ pub const ALGORITHM_CLIENTS: [&str; 4] = ["RS256", "PS256", "ES256", "EdDSA"];
 pub fn now() -> u64 {
     std::time::UNIX_EPOCH.elapsed().expect("the clock is set").as_secs()
 }
+
+/// The code in the head of a browser's request, or the provider's refusal; `None` if the request
+/// would be turned away.
+pub fn redirected(head: &[u8], state: &str) -> Option<Result<String, crate::SignOnError>> {
+    Some(crate::redirect::read(head, state)?.code.map(|code| code.to_string()))
+}

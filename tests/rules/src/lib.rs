@@ -12,10 +12,12 @@ mod audit;
 mod chain;
 mod commands;
 mod random;
+mod stories;
 mod world;
 
 pub use chain::{log_bytes, replay, verify};
 pub use random::{Dice, random_election, random_story};
+pub use stories::LOGS;
 pub use world::World;
 
 use electt_election::layout::Form;

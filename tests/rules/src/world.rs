@@ -91,6 +91,10 @@ impl World {
         self.audited = false;
     }
 
+    pub fn start_audits(&mut self) {
+        self.audited = true;
+    }
+
     pub fn log(&self) -> LogId {
         self.log
     }

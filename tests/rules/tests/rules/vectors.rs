@@ -13,7 +13,7 @@ use electt_client::sealed::Sealed;
 use electt_crypto::{Hash, Hasher};
 use electt_election::layout::Form;
 use electt_election::{MemoryStore, Verifier, VerifyError};
-use electt_rules::{Dice, World, log_bytes, replay, verify};
+use electt_rules::{Dice, LOGS, World, log_bytes, replay, verify};
 use electt_wire::body::{
     Body, Casting, Channel, Marks, Receipt, Token, Via, grant_digest, teller_digest,
 };
@@ -25,50 +25,6 @@ use electt_wire::{
 use serde_json::{Value, json};
 
 use crate::body_names;
-
-const SMALL: &str = "open instances=2 method=irv candidates= observers=olga voters=ana/raj/kim/lee
-    cast ana alice bob hold=yes
-    cast raj bob hold=yes
-    cast kim alice hold=yes
-    cast ana carol
-    finish";
-
-/// Has a message of every type.
-const EVERY_TYPE: &str = "
-    draft instances=2 providers=mailed/sso choices=alice/bob/carol/dave/erin/fay/gus ceremonies=no \
-        confirmation=mandatory early_close=yes voters=ana/raj
-    ceremonies except=erin
-    drop erin
-    ceremonies before=deal
-    deal cheat=alice by=dave
-    ceremonies before=announce
-    complain dave by=alice
-    profile Alice by=alice
-    open
-    opening
-    evidence i2
-    key tess teller by=north1
-    cast ana alice issuer=tess
-    confirm ana receipt=ana
-    revoke tess by=north1
-    account issued=2 spoiled=1 by=north1
-    close_early
-    close
-    dispute d voters=raj stations=north tellers=tess
-    decide d disagree by=bob
-    revoke_share by=carol
-    transfer bob by=alice
-    custody alice by=bob
-    expose for=alice by=bob
-    count
-    verdict
-    finish";
-
-const LOGS: [(&str, Form, &str); 3] = [
-    ("traceable", Form::Layered, SMALL),
-    ("shuffled", Form::Packed, SMALL),
-    ("every-type", Form::Lines, EVERY_TYPE),
-];
 
 fn path(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("vectors").join(name)
