@@ -15,7 +15,8 @@ pub struct Config {
     pub growth_ms: u64,
     /// No time-out grows past this. It is also the longest that a step waits for validation.
     pub longest_ms: u64,
-    /// How often votes are sent again.
+    /// The wait before votes are sent again, for each four neighbours. The wait then doubles, until
+    /// it is this much for each neighbour.
     pub resend_ms: u64,
     /// When a proposal is first sent again. The wait then doubles.
     pub resend_proposal_ms: u64,
@@ -45,5 +46,14 @@ impl Default for Config {
 impl Config {
     pub(crate) fn grown(&self, base_ms: u64, round: u32) -> u64 {
         base_ms.saturating_add(self.growth_ms.saturating_mul(round.into())).min(self.longest_ms)
+    }
+
+    /// The wait before votes are sent again, given the last wait since this node signed.
+    ///
+    /// Every neighbour sends all its votes to every other. At a fixed pace that work grows with the
+    /// cube of their number, and keeps a machine that has fallen behind from catching up.
+    pub(crate) fn resend_wait(&self, neighbours: usize, last_ms: u64) -> u64 {
+        let times = |count: usize| self.resend_ms.saturating_mul(count.max(1) as u64);
+        last_ms.saturating_mul(2).clamp(times(neighbours / 4), times(neighbours))
     }
 }

@@ -18,4 +18,6 @@ pub use buffer::{Amount, Buffer, BufferConfig, BufferError, Origin, Quota, Selec
 pub use config::Config;
 pub use packet::{MAX_PACKET_BYTES, MAX_PACKET_VOTES, Packet, PeerFault, Verdict};
 pub use record::{RecordError, SafetyRecord, Stored};
+#[doc(hidden)]
+pub use replica::Gist;
 pub use replica::Replica;

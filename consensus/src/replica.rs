@@ -2,6 +2,7 @@
 //! works on, and `receive` and `send` the traffic that makes it work on a network that loses things.
 
 mod early;
+mod gist;
 mod height;
 mod receive;
 mod roster;
@@ -15,6 +16,7 @@ use electt_crypto::Signer;
 use electt_wire::{Block, BlockId, Header, LogId, NeighbourVote, Neighbours, Time};
 
 use self::early::Early;
+pub use self::gist::Gist;
 use self::height::{Height, Validity};
 use self::roster::Roster;
 use crate::clock::Clock;

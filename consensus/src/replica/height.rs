@@ -85,7 +85,8 @@ pub(super) struct Height {
     /// Signed, and not yet persisted or sent.
     pub unsent: Vec<NeighbourVote>,
     pub block_on_disk: Option<BlockId>,
-    pub resend_at: Option<Time>,
+    /// When to send the votes again, and the wait before that.
+    pub resend: Option<(Time, u64)>,
     pub sync_at: Option<Time>,
 }
 
@@ -112,7 +113,7 @@ impl Height {
             decision: None,
             unsent: Vec::new(),
             block_on_disk: None,
-            resend_at: None,
+            resend: None,
             sync_at: None,
         }
     }
@@ -128,7 +129,7 @@ impl Height {
             self.add_block(block);
         }
         // The last run may have ended between storing these votes and sending them.
-        self.resend_at = self.key.is_some().then(|| context.clock.steady());
+        self.resend = self.key.is_some().then(|| (context.clock.steady(), 0));
     }
 
     pub fn enter_round(&mut self, number: u32) {

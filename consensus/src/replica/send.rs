@@ -20,24 +20,28 @@ fn list(votes: impl IntoIterator<Item = NeighbourVote>) -> List<NeighbourVote, M
 
 impl Height {
     pub fn send(&mut self, context: &mut Context) {
-        let (now, resend_ms) = (context.clock.steady(), context.config.resend_ms);
+        let now = context.clock.steady();
         if !self.unsent.is_empty() {
             self.persist(context);
             let (proposals, votes): (Vec<_>, Vec<_>) =
                 self.unsent.drain(..).partition(|vote| vote.subject.step == Step::Propose);
+            // The height is moving, so the wait starts afresh, unless a repeat is due already.
+            self.resend.take_if(|(due, _)| *due > now);
             for proposal in proposals {
                 self.send_proposal(context, proposal, context.config.resend_proposal_ms);
             }
             send_votes(context, list(votes));
         }
         if self.finished || self.key.is_none() || !self.under_way() {
-            self.resend_at = None;
+            self.resend = None;
             return;
         }
-        if *self.resend_at.get_or_insert(now.plus(resend_ms)) <= now {
-            self.resend_at = Some(now.plus(resend_ms));
+        let waited = self.resend.take_if(|(due, _)| *due <= now).map(|(_, waited)| waited);
+        if waited.is_some() {
             send_votes(context, self.explanation());
         }
+        let wait = context.config.resend_wait(self.neighbours.0.len(), waited.unwrap_or(0));
+        self.resend.get_or_insert((now.plus(wait), wait));
         if let Some((_, waited)) = self.round.resend_proposal.take_if(|(due, _)| *due <= now)
             && let Some(proposal) = self.wanted_proposal()
         {
@@ -113,8 +117,8 @@ impl Height {
     }
 
     pub fn send_deadline(&self) -> Option<Time> {
-        let proposal = self.round.resend_proposal.map(|(due, _)| due);
-        [self.resend_at, proposal, self.sync_at].into_iter().flatten().min()
+        let repeats = [self.resend, self.round.resend_proposal].into_iter().flatten();
+        repeats.map(|(due, _)| due).chain(self.sync_at).min()
     }
 }
 

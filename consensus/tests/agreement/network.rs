@@ -148,6 +148,22 @@ fn uneven_execution_needs_no_second_round() {
 }
 
 #[test]
+fn a_network_slower_than_the_first_time_outs_commits_in_a_later_round() {
+    let weather = Weather { longest_delay_ms: 9000, longest_execution_ms: 6000, ..CALM };
+    let mut sim = Sim::new(0, 4, weather).faulty(0, Silent);
+    sim.run_to_height(3);
+    // Round 1 follows the silent proposer's turn, however fast the network is.
+    assert!(sim.log.iter().any(|block| block.certificate.round > 1));
+}
+
+#[test]
+fn sixteen_neighbours_commit_though_votes_are_lost() {
+    let mut sim = Sim::new(0, 16, Weather { loss_percent: 50, ..CALM });
+    sim.run_to_height(1);
+    assert!(sim.count("lost") > 100);
+}
+
+#[test]
 fn the_others_go_on_when_one_clock_is_minutes_off_and_that_node_says_so() {
     for skew_ms in [-300_000, 300_000] {
         let runs = run(10, |seed| {

@@ -37,7 +37,44 @@ fn a_node_alone_with_work_stays_in_its_round_and_repeats_its_vote() {
     assert_eq!((bench.replica.round(), bench.signed(0, Prevote)), (0, Some(None)));
     let mut sent: Vec<_> = bench.sent().map(|packet| packet.to_bytes()).collect();
     sent.dedup();
-    assert!(sent.len() > 100, "gossip drops a retry that has the same bytes");
+    assert_eq!(sent.len(), bench.sent().count(), "gossip drops a retry that has the same bytes");
+    assert!(sent.len() > 30);
+}
+
+fn gaps_between_packets(bench: &Bench) -> Vec<u64> {
+    let times: Vec<Time> = bench.sent().map(|packet| packet.sent).collect();
+    times.windows(2).map(|pair| pair[1].since(pair[0])).collect()
+}
+
+#[test]
+fn votes_are_repeated_less_often_as_time_passes_and_among_more_neighbours() {
+    let cases = [
+        (4, [400, 800, 1600, 1600, 1600]),
+        (7, [400, 800, 1600, 2800, 2800]),
+        (16, [1600, 3200, 6400, 6400, 6400]),
+        (31, [2800, 5600, 11_200, 12_400, 12_400]),
+    ];
+    for (n, expected) in cases {
+        let mut bench = Bench::among(neighbours(0..n));
+        bench.work();
+        bench.wait(600_000);
+        let gaps = gaps_between_packets(&bench);
+        assert_eq!(gaps[..5], expected, "{n} neighbours");
+        assert!(gaps[5..].iter().all(|gap| *gap == expected[4]), "{n} neighbours");
+        assert!(bench.now.since(bench.sent().last().unwrap().sent) <= expected[4]);
+    }
+}
+
+#[test]
+fn a_new_vote_is_repeated_soon_however_long_the_last_wait_was() {
+    let mut bench = Bench::new();
+    bench.work();
+    bench.wait(60_000);
+    bench.actions.clear();
+    let _ = bench.votes(&[0, 1], 0, Prevote, None);
+    bench.wait(3000);
+    assert_eq!(bench.signed(0, Precommit), Some(None));
+    assert_eq!(gaps_between_packets(&bench), [400, 800, 1600]);
 }
 
 #[test]
@@ -107,6 +144,15 @@ fn only_an_absent_proposer_gets_the_short_time_out() {
         let old = Bench { parent: header(height - 1), ..Bench::new() }.vote(0, 0, Prevote, None);
         let _ = bench.receive(crate::fixtures::packet([old], None));
         assert_eq!(patience(&mut bench, 0), expected, "after a vote of height {height}");
+    }
+}
+
+#[test]
+fn the_wait_for_a_proposal_outgrows_the_time_for_which_one_is_fresh() {
+    for (round, expected) in [(1, 3500), (14, 10_000), (54, 30_000), (1000, 30_000)] {
+        let mut bench = Bench::new();
+        let _ = bench.votes(&[1, 2], round, Precommit, None);
+        assert_eq!(patience(&mut bench, round), expected, "round {round}");
     }
 }
 
