@@ -1,6 +1,6 @@
 //! A client's own copy of the state, built from blocks that any node may serve.
 
-use electt_wire::{CertifiedBlock, LogId, Message};
+use electt_wire::{BlockId, CertifiedBlock, LogId, Message};
 
 use crate::chain::{execute, execute_with};
 use crate::{ChainError, Executed, Invalid, MemoryStore, State, StoreMut};
@@ -23,7 +23,8 @@ pub struct Follower {
     log: LogId,
     depth: Depth,
     store: Box<dyn StoreMut + Send + Sync>,
-    next_height: u64,
+    /// Of each block that has been checked.
+    ids: Vec<BlockId>,
 }
 
 impl Follower {
@@ -34,7 +35,7 @@ impl Follower {
 
     /// Keeps the state in `store`, which must be empty.
     pub fn on(store: impl StoreMut + Send + Sync + 'static, log: LogId, depth: Depth) -> Self {
-        Self { log, depth, store: Box::new(store), next_height: 0 }
+        Self { log, depth, store: Box::new(store), ids: Vec::new() }
     }
 
     pub fn log(&self) -> LogId {
@@ -46,7 +47,12 @@ impl Follower {
     }
 
     pub fn next_height(&self) -> u64 {
-        self.next_height
+        self.ids.len() as u64
+    }
+
+    /// The ID of a block that has been checked. It stands for all the blocks before it too.
+    pub fn block_id(&self, height: u64) -> Option<BlockId> {
+        self.ids.get(usize::try_from(height).ok()?).copied()
     }
 
     /// Checks and applies blocks from [`Self::next_height`] on. At [`Depth::Certified`] a bulky
@@ -55,7 +61,7 @@ impl Follower {
         for (at, block) in blocks.iter().enumerate() {
             let bytes: usize = block.block.messages.iter().map(Message::encoded_len).sum();
             let executed = match blocks.get(at + 1) {
-                _ if self.depth == Depth::Full || self.next_height == 0 => {
+                _ if self.depth == Depth::Full || self.ids.is_empty() => {
                     execute(&*self.store, block)?
                 }
                 Some(next) => self.execute_lightly(block, next)?,
@@ -66,7 +72,7 @@ impl Follower {
                 return Err(Invalid::OtherLog.into());
             }
             self.store.apply(executed.writes)?;
-            self.next_height += 1;
+            self.ids.push(block.block.header.id());
         }
         Ok(())
     }
