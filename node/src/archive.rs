@@ -31,6 +31,9 @@ const BLOCK: &[u8] = b"block";
 const NUMBER: &[u8] = b"number";
 const FORK: &[u8] = b"fork";
 
+/// The keys in `Meta` that fetching the log does not bring back.
+pub const OWN_META: [&[u8]; 2] = [LOG, FORK];
+
 /// All of a block that shows that it was committed.
 #[derive(Clone, Debug, PartialEq, Eq, Encode, Decode)]
 pub struct CertifiedHeader {

@@ -84,7 +84,7 @@ impl Checkup {
     /// Of a home that is not in use. It holds the home's lock meanwhile.
     pub fn of_home(path: &Path) -> Result<Self, NodeError> {
         let home = Home::open(path)?;
-        let (disk, vault) = (DiskStore::new(Store::open(&home)?), Vault::open(&home)?);
+        let (disk, vault) = (DiskStore::new(Store::open_checked(&home)?), Vault::open(&home)?);
         let view = disk.view()?;
         let Some(file) = TokenFile::load(path, TokenFile::OWN)? else {
             return Ok(Self::of_running(&*view, &vault, None)?);

@@ -22,6 +22,16 @@ pub enum StorageError {
          this home cannot be used until it is restored or replaced"
     )]
     Damaged { path: PathBuf, detail: String },
+    #[error(
+        "{path:?} seems damaged ({detail}), and nothing damaged was used; check the disk, and \
+         start again: the whole file is then checked"
+    )]
+    MetDamage { path: PathBuf, detail: String },
+    #[error(
+        "{path:?} is damaged, and {kept} damaged stores lie beside it already; replace the disk, \
+         or move those elsewhere, and start again"
+    )]
+    DamagedOften { path: PathBuf, kept: usize },
     #[error("there is no room on the disk for {path:?}; free some space and start again")]
     DiskFull { path: PathBuf },
     #[error("an earlier write to {path:?} failed; check the disk and its space, and start again")]

@@ -15,6 +15,7 @@ const VERSION: u32 = 1;
 const VERSION_PREFIX: &str = "electt home ";
 const VERSION_FILE: &str = "version";
 pub(crate) const STORE_FILE: &str = "store.redb";
+pub(crate) const SUMS_FILE: &str = "store.sums";
 pub(crate) const VAULT_FOLDER: &str = "secrets";
 
 /// An open, locked home. The lock lasts until every clone, and every store and vault opened from
@@ -138,7 +139,7 @@ fn parse_version(text: &[u8]) -> Option<u32> {
 }
 
 fn check_plain_name(name: &str) -> Result<(), StorageError> {
-    if [VERSION_FILE, STORE_FILE, VAULT_FOLDER].contains(&name) {
+    if [VERSION_FILE, STORE_FILE, SUMS_FILE, VAULT_FOLDER].contains(&name) {
         return Err(StorageError::BadName { name: name.to_owned() });
     }
     files::check_name(name)

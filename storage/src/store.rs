@@ -1,8 +1,12 @@
 //! Ordered tables of bytes, changed by atomic, durable commits.
 //!
-//! redb checks its pages only on request. On a file damaged from outside it may return wrong bytes,
-//! panic, or panic twice and abort the process. So the whole file is checked on opening, and every
-//! call goes through [`guarded`], which turns a panic over later damage into an error.
+//! redb checks its pages only on request, and all at once. On a file damaged from outside it may
+//! otherwise return wrong bytes, panic or abort. So it reads through [`Pages`], which checks each
+//! page as it is read, and every call goes through [`guarded`], which turns a panic into an error.
+
+mod opening;
+mod pages;
+mod sums;
 
 use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -11,11 +15,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use redb::{Database, ReadOnlyTable, ReadableDatabase, ReadableTable, TableDefinition};
 
+use self::pages::Pages;
 use crate::home::STORE_FILE;
-use crate::{Home, StorageError, files};
-
-/// redb's default of 1 GiB is no faster, and several nodes may share one machine.
-const CACHE_BYTES: usize = 32 << 20;
+use crate::{Home, StorageError};
 
 type Bytes = &'static [u8];
 type Tables = Vec<ReadOnlyTable<Bytes, Bytes>>;
@@ -80,6 +82,7 @@ struct Shared {
     latest: Mutex<Option<Arc<Tables>>>,
     /// Taken only on drop.
     database: Option<Database>,
+    pages: Pages,
     path: PathBuf,
     _home: Home,
 }
@@ -92,20 +95,11 @@ pub struct Snapshot {
 }
 
 impl Store {
-    /// Opens or makes the home's store, reading all of it once to check every page's checksum.
-    pub fn open(home: &Home) -> Result<Self, StorageError> {
-        let path = home.path().join(STORE_FILE);
-        let _turn = home.take_turn();
-        if !files::exists(&path)? {
-            create(&home.draft(STORE_FILE), &path)?;
-        }
-        let database = guarded(&path, || {
-            let mut builder = Database::builder();
-            builder.set_cache_size(CACHE_BYTES).set_check_integrity_on_open(true);
-            Ok(builder.open(&path)?)
-        })?;
-        let (latest, database) = (Mutex::new(None), Some(database));
-        let store = Self(Arc::new(Shared { latest, database, path, _home: home.clone() }));
+    fn over(home: &Home, pages: Pages) -> Result<Self, StorageError> {
+        let (path, _home) = (home.path().join(STORE_FILE), home.clone());
+        let mut shared = Shared { latest: Mutex::new(None), database: None, pages, path, _home };
+        shared.database = Some(shared.guarded(|| opening::database(shared.pages.clone()))?);
+        let store = Self(Arc::new(shared));
         store.snapshot()?;
         Ok(store)
     }
@@ -126,10 +120,7 @@ impl Store {
         if changes.is_empty() {
             return Ok(());
         }
-        // Ascending keys insert much faster. The sort is stable, so the last change stays last.
-        let mut sorted: Vec<&Change> = changes.iter().collect();
-        sorted.sort_by(|a, b| (a.table, &a.key).cmp(&(b.table, &b.key)));
-        let result = self.with_database(|database| write(database, &sorted));
+        let result = self.with_database(|database| write(database, changes));
         *self.0.latest() = None;
         result
     }
@@ -139,14 +130,14 @@ impl Store {
         call: impl FnOnce(&Database) -> Result<T, redb::Error>,
     ) -> Result<T, StorageError> {
         let database = self.0.database.as_ref();
-        guarded(&self.0.path, || call(database.ok_or(redb::Error::DatabaseClosed)?))
+        self.0.guarded(|| call(database.ok_or(redb::Error::DatabaseClosed)?))
     }
 }
 
 impl Snapshot {
     /// The value of a key, if it has one.
     pub fn get(&self, table: Table, key: &[u8]) -> Result<Option<Vec<u8>>, StorageError> {
-        guarded(&self.store.0.path, || {
+        self.store.0.guarded(|| {
             Ok(self.tables[table as usize].get(key)?.map(|value| value.value().to_vec()))
         })
     }
@@ -159,21 +150,25 @@ impl Snapshot {
         end: &[u8],
         limit: usize,
     ) -> Result<Vec<Entry>, StorageError> {
-        if start >= end {
-            return Ok(Vec::new());
-        }
-        guarded(&self.store.0.path, || {
-            let mut entries = Vec::new();
-            for entry in self.tables[table as usize].range(start..end)?.take(limit) {
-                let (key, value) = entry?;
-                entries.push((key.value().to_vec(), value.value().to_vec()));
-            }
-            Ok(entries)
-        })
+        self.store.0.guarded(|| scan(&self.tables[table as usize], start, end, limit))
     }
 }
 
 impl Shared {
+    /// Whether what looks like damage is that, only a check of the whole file can tell.
+    fn guarded<T>(&self, call: impl FnOnce() -> Result<T, redb::Error>) -> Result<T, StorageError> {
+        guarded(&self.path, call).map_err(|error| match error {
+            StorageError::Damaged { path, detail } => {
+                self.pages.doubt();
+                StorageError::MetDamage { path, detail }
+            }
+            StorageError::NeedsReopening { path } if self.pages.sums().is_doubted() => {
+                StorageError::MetDamage { path, detail: "an earlier read failed".to_owned() }
+            }
+            other => other,
+        })
+    }
+
     fn latest(&self) -> MutexGuard<'_, Option<Arc<Tables>>> {
         self.latest.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -188,35 +183,38 @@ impl Drop for Shared {
     }
 }
 
-/// Builds the store under another name. An empty or half-made file under the real name is then
-/// always damage, and is never taken for a fresh start by a node that has already voted.
-fn create(draft: &Path, path: &Path) -> Result<(), StorageError> {
-    files::remove_if_present(draft)?;
-    files::write_new(draft, &[])?;
-    guarded(path, || {
-        let database = Database::create(draft)?;
-        let transaction = database.begin_write()?;
-        for table in Table::ALL {
-            transaction.open_table(table.definition())?;
-        }
-        transaction.commit()?;
-        Ok(database.close()?)
-    })?;
-    files::rename(draft, path)
-}
-
 fn open_tables(database: &Database) -> Result<Tables, redb::Error> {
     let transaction = database.begin_read()?;
     Table::ALL.iter().map(|table| Ok(transaction.open_table(table.definition())?)).collect()
 }
 
-fn write(database: &Database, sorted: &[&Change]) -> Result<(), redb::Error> {
+fn scan(
+    table: &ReadOnlyTable<Bytes, Bytes>,
+    start: &[u8],
+    end: &[u8],
+    limit: usize,
+) -> Result<Vec<Entry>, redb::Error> {
+    let mut entries = Vec::new();
+    if start < end {
+        for entry in table.range(start..end)?.take(limit) {
+            let (key, value) = entry?;
+            entries.push((key.value().to_vec(), value.value().to_vec()));
+        }
+    }
+    Ok(entries)
+}
+
+fn write(database: &Database, changes: &[Change]) -> Result<(), redb::Error> {
+    // Ascending keys insert much faster. The sort is stable, so the last change stays last.
+    let mut sorted: Vec<&Change> = changes.iter().collect();
+    sorted.sort_by(|a, b| (a.table, &a.key).cmp(&(b.table, &b.key)));
     let mut transaction = database.begin_write()?;
     transaction.set_durability(redb::Durability::Immediate)?;
     // With one phase, damage to the last commit would pass for a crash during it, and a vote that
-    // was already sent would be silently forgotten. Quick repair implies two phases, but its saved
-    // state is of no use to an opening that checks every page.
+    // was already sent would be silently forgotten.
     transaction.set_two_phase_commit(true);
+    // Saves which pages are free. An opening after a crash would have to walk the file for that.
+    transaction.set_quick_repair(true);
     for changes in sorted.chunk_by(|a, b| a.table == b.table) {
         let mut table = transaction.open_table(changes[0].table.definition())?;
         for Change { key, value, .. } in changes {

@@ -1,12 +1,17 @@
-//! Real PKCS#11 tokens for tests: SoftHSM2, which `scripts/tools/softhsm` installs.
+//! For tests: a small disk, and real PKCS#11 tokens from SoftHSM2, which `scripts/tools/softhsm`
+//! installs.
 //!
 //! A token is a folder, and is plugged in while that is in a computer's token folder. Everything
 //! here panics on failure, as a test should.
+
+mod disk;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs, io};
+
+pub use self::disk::SmallDisk;
 
 /// The variable that tells SoftHSM2 which computer's tokens to show.
 pub const CONFIG_VARIABLE: &str = "SOFTHSM2_CONF";

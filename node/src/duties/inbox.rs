@@ -113,7 +113,7 @@ pub(super) struct Inbox {
     pub next_batch: u32,
 }
 
-fn parse<T: Encode + Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
+pub(super) fn parse<T: Encode + Decode<()>>(bytes: &[u8]) -> Result<T, StoreError> {
     decode(bytes)
         .map_err(|error| StoreError(format!("the station's stored votes are damaged: {error}")))
 }

@@ -35,6 +35,7 @@ pub(crate) use self::keys::{share, share_name};
 use self::outbox::Outbox;
 pub(crate) use self::signon::permit_sign_on;
 use self::station::Station;
+pub(crate) use self::station::take_out_of_service;
 use self::tally::Tally;
 use crate::host::{Disk, KEY_NAME, Secrets, StateView, View};
 

@@ -41,6 +41,7 @@ use electt_wire::{Fingerprint, Reason, StationId, Time};
 
 use self::clock::Watch;
 use self::counter::Counter;
+pub(crate) use self::ledger::take_out_of_service;
 use self::ledger::{Ledger, Notes};
 pub(super) use self::staff::Lodged;
 use super::inbox::{Entry, Inbox, MAX_HELD};

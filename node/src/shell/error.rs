@@ -40,6 +40,18 @@ pub enum NodeError {
     Http { address: SocketAddr, cause: io::Error },
     #[error("the key of {home:?} is on a hardware token; start it with `electt run`")]
     NeedsToken { home: std::path::PathBuf },
+    #[error(
+        "{path:?} is damaged ({detail}), and this node has nobody to fetch the log from; nothing \
+         was changed; check the disk, then start it with a --peer, and neither --offline nor \
+         --new-log, or put back a copy of the file"
+    )]
+    NoOtherCopy { path: std::path::PathBuf, detail: String },
+    #[error(
+        "{path:?} is damaged ({detail}), and the votes that this station has not yet sent cannot \
+         be read from it; nothing was changed; keep the file, and tell the organiser; to go on \
+         without those votes, move it and store.sums aside, and start again"
+    )]
+    VotesAtRisk { path: std::path::PathBuf, detail: String },
     #[error("cannot start the node's threads: {cause}; check this machine's limits")]
     Threads { cause: String },
     #[error(

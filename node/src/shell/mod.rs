@@ -5,6 +5,7 @@ mod link;
 mod peers;
 mod pump;
 mod ready;
+mod rescue;
 mod witness;
 mod workers;
 
@@ -15,7 +16,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use electt_crypto::system_rng;
 use electt_p2p::{Network, Profile};
-use electt_storage::{Home, Keyring, StorageError, Store, TokenFile, Vault};
+use electt_storage::{Home, Keyring, StorageError, TokenFile, Vault};
 use electt_wire::Time;
 use tokio::net::TcpListener;
 use tokio::sync::{mpsc, oneshot, watch};
@@ -27,7 +28,6 @@ use self::pump::{Channels, Pump};
 pub use self::ready::Ready;
 pub use self::witness::{Witness, WitnessError};
 use crate::core::{Core, CoreError, Machine, Origin};
-use crate::disk::DiskStore;
 use crate::duties::DutyConfig;
 use crate::host::{self, NETWORK_KEY_NAME, Secrets};
 use crate::http::{self, ApiConfig, Https, Listeners, Server, Tls};
@@ -119,8 +119,10 @@ impl Node {
         };
         let metrics = metrics.map(|address| format!("http://{address}"));
 
-        let opened = home.clone();
-        let disk = blocking(move || Ok(DiskStore::new(Store::open(&opened)?))).await?;
+        let has_peers =
+            !listen.is_empty() && (!peers.is_empty() || !peers::load(&home)?.is_empty());
+        let (opened, wanted) = (home.clone(), origin.clone());
+        let disk = blocking(move || rescue::open(&opened, &wanted, has_peers)).await?;
         if let Some(witness) = witness {
             witness.pin(&home, disk.clone()).await?;
         }

@@ -32,6 +32,16 @@ impl Notes {
     }
 }
 
+/// For a station's records that move to a store in which the log has yet to be fetched.
+pub(crate) fn take_out_of_service(records: &mut [Change]) -> Result<(), StoreError> {
+    let key = Notes::default().change().key;
+    for record in records.iter_mut().filter(|record| record.key == key) {
+        let notes: Notes = inbox::parse(record.value.as_deref().unwrap_or_default())?;
+        *record = Notes { in_service: false, ..notes }.change();
+    }
+    Ok(())
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Encode, Decode)]
 pub enum Fate {
     /// It is its voter's newest.

@@ -1,4 +1,7 @@
+mod faults;
+
 use std::io::{BufRead, BufReader};
+use std::os::unix::fs::MetadataExt;
 use std::process::{Command, Stdio};
 use std::{env, fs};
 
@@ -58,40 +61,6 @@ fn scans_are_ordered_half_open_and_limited() {
     assert!(scan(0, 9, 0).is_empty() && scan(2, 2, 9).is_empty() && scan(4, 1, 9).is_empty());
 }
 
-#[test]
-fn damage_is_an_error_and_never_a_panic_or_a_fresh_start() {
-    let folder = tempdir().unwrap();
-    let home = Home::create(folder.path()).unwrap();
-    let changes: Vec<_> = (0..200).map(|key| put(Table::Safety, &[key], &[key; 200])).collect();
-    let path = folder.path().join("store.redb");
-    let store = Store::open(&home).unwrap();
-    store.commit(&changes).unwrap();
-    // Copied while open, as a crash would leave it.
-    let good = fs::read(&path).unwrap();
-    let read = |store: Store| store.snapshot()?.scan(Table::Safety, &[], &[255], usize::MAX);
-    let entries = read(store).unwrap();
-
-    for bad in [&[], &good[..100], &good[..good.len() / 2], &vec![7; good.len()]] {
-        fs::write(&path, bad).unwrap();
-        let error = Store::open(&home).err().unwrap();
-        assert!(matches!(error, StorageError::Damaged { .. }), "{} bytes: {error}", bad.len());
-    }
-
-    let mut noticed = 0;
-    let used = |page: &usize| good[*page..][..64].iter().any(|&byte| byte != 0);
-    for page in (0..good.len()).step_by(4096).filter(used) {
-        let mut bad = good.clone();
-        bad[page + 2..][..62].fill(0xff);
-        fs::write(&path, &bad).unwrap();
-        match Store::open(&home).and_then(read) {
-            Ok(found) => assert_eq!(found, entries, "page at {page}"),
-            Err(StorageError::Damaged { .. }) => noticed += 1,
-            Err(other) => panic!("page at {page}: {other}"),
-        }
-    }
-    assert!(noticed > 0);
-}
-
 /// Runs a second copy of itself, which commits until it is killed.
 #[test]
 fn a_killed_writer_frees_the_home_and_loses_no_commit() {
@@ -117,7 +86,10 @@ fn a_killed_writer_frees_the_home_and_loses_no_commit() {
     writer.wait().unwrap();
     assert!(reached && matches!(while_running, Err(StorageError::InUse { .. })));
 
+    // A check of the whole file would have put a new file of sums in this one's place.
+    let sums = fs::File::open(folder.path().join("store.sums")).unwrap();
     let snapshot = Store::open(&Home::open(folder.path()).unwrap()).unwrap().snapshot().unwrap();
+    assert_eq!(sums.metadata().unwrap().nlink(), 1);
     let heights = Table::ALL.map(|table| snapshot.get(table, b"h").unwrap().unwrap());
     assert!(heights[0] >= 20u64.to_be_bytes().to_vec());
     assert!(heights.iter().all(|height| *height == heights[0]));
