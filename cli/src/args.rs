@@ -39,6 +39,7 @@ const TESTNET_EXAMPLES: &str = "\
 Examples:
   electt testnet up
   electt testnet up election.toml --roll roll.csv
+  electt testnet chaos
   electt testnet replay examples/club.blt --method stv-scottish --out run";
 
 const COMPLETIONS_EXAMPLES: &str = "\
@@ -122,6 +123,8 @@ pub enum Testnet {
     /// Hold a whole election, with one voter for each ballot in a file
     #[command(after_help = REPLAY_EXAMPLES)]
     Replay(Replay),
+    /// Hold an election while its nodes are killed, paused and cut off, and check every vote
+    Chaos(crate::commands::Chaos),
     /// Act as a candidate or an observer who agrees with everything
     #[command(hide = true)]
     Member(Member),

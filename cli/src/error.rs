@@ -27,6 +27,10 @@ pub enum Error {
     Unhealthy(usize),
     #[error("interrupted; every process has been stopped, and {0:?} holds what was done so far")]
     Interrupted(PathBuf),
+    #[error(
+        "{cause}. The run had --seed {seed} --kills {kills}, and {folder:?} keeps its homes and logs"
+    )]
+    Chaos { seed: u64, kills: usize, folder: PathBuf, cause: Box<TestnetError> },
     #[error("the election was {0}, so there is no result")]
     NoResult(&'static str),
     #[error("cannot {what}: {cause}")]

@@ -9,7 +9,8 @@ use electt_election::{StoreError, VerifyError};
 use electt_storage::StorageError;
 use electt_wire::limits::MAX_INSTANCES;
 
-use crate::{Name, Stage};
+use crate::chaos::Breach;
+use crate::{Name, PlanError, Stage};
 
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -37,12 +38,18 @@ pub enum TestnetError {
     Owner { kind: &'static str, cause: ClientError },
     #[error("the election is sealed or called off, so its owner can do no more")]
     OwnerGone,
+    #[error("the flood could not be sent: {0}; it needs 127.0.0.0/8 and 8,400 open files")]
+    Flood(#[source] io::Error),
     #[error("voting has not opened")]
     NotOpen,
     #[error("a vote failed: {0}")]
     Vote(#[source] ClientError),
     #[error("the saved log {path:?} does not verify: {cause}")]
     Unsound { path: PathBuf, cause: VerifyError },
+    #[error(transparent)]
+    Breach(#[from] Breach),
+    #[error(transparent)]
+    Plan(#[from] PlanError),
     #[error(transparent)]
     Client(#[from] ClientError),
     #[error(transparent)]

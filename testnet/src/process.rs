@@ -20,8 +20,8 @@ use tokio::time::{sleep, timeout};
 use crate::error::at;
 use crate::{Name, TestnetError};
 
-/// A process that has not said that it is ready by then has failed.
-const START_PATIENCE: Duration = Duration::from_secs(120);
+/// A process that has not said that it is ready by then has failed. Its store may be gigabytes.
+const START_PATIENCE: Duration = Duration::from_secs(900);
 /// A process that has not stopped by then, when asked, has failed.
 const STOP_PATIENCE: Duration = Duration::from_secs(30);
 /// A longer first line is cut, and so fails to parse.
@@ -39,6 +39,19 @@ pub struct Usage {
 }
 
 impl Usage {
+    /// `None` where there is no `/proc`.
+    pub fn of(process_id: u32) -> Option<Self> {
+        let read = |file: &str| fs::read_to_string(format!("/proc/{process_id}/{file}")).ok();
+        let (status, stat) = (read("status")?, read("stat")?);
+        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+        let kibibytes: u64 = peak.split_whitespace().next()?.parse().ok()?;
+        // The second field is the program's name, in brackets. The times are the 14th and 15th.
+        let times = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
+        let ticks: u64 = times.map(|field| field.parse::<u64>().ok()).sum::<Option<u64>>()?;
+        let milliseconds = (ticks * 1000).checked_div(rustix::param::clock_ticks_per_second())?;
+        Some(Self { peak_memory: kibibytes * 1024, cpu: Duration::from_millis(milliseconds) })
+    }
+
     /// Of two lives of one node.
     pub(crate) fn then(self, next: Self) -> Self {
         Self { peak_memory: self.peak_memory.max(next.peak_memory), cpu: self.cpu + next.cpu }
@@ -127,17 +140,8 @@ impl Process {
         }
     }
 
-    /// `None` where there is no `/proc`.
     pub fn usage(&self) -> Option<Usage> {
-        let read = |file: &str| fs::read_to_string(format!("/proc/{}/{file}", self.id())).ok();
-        let (status, stat) = (read("status")?, read("stat")?);
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-        let kibibytes: u64 = peak.split_whitespace().next()?.parse().ok()?;
-        // The second field is the program's name, in brackets. The times are the 14th and 15th.
-        let times = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
-        let ticks: u64 = times.map(|field| field.parse::<u64>().ok()).sum::<Option<u64>>()?;
-        let milliseconds = (ticks * 1000).checked_div(rustix::param::clock_ticks_per_second())?;
-        Some(Usage { peak_memory: kibibytes * 1024, cpu: Duration::from_millis(milliseconds) })
+        Usage::of(self.id())
     }
 
     pub fn error(&self, how: &str) -> TestnetError {

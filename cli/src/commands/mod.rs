@@ -1,5 +1,6 @@
 //! One module for each command.
 
+mod chaos;
 mod completions;
 mod count;
 mod member;
@@ -14,6 +15,7 @@ use std::path::Path;
 use electt_election::Report;
 use electt_tally::{BallotFile, blt};
 
+pub use self::chaos::{Chaos, chaos};
 pub use self::completions::completions;
 pub use self::count::count;
 pub use self::member::member;

@@ -1,12 +1,16 @@
 //! Whole elections among real processes, in one program so that they link once.
 
 mod channels;
+mod chaos;
 mod count;
 mod desk;
+mod disks;
 mod doctor;
 mod faults;
+mod floods;
 mod formats;
 mod help;
+mod known_faults;
 mod monitoring;
 mod official;
 mod offline;
