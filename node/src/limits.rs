@@ -10,11 +10,13 @@ const MIB: usize = 1 << 20;
 
 // Messages.
 
-/// Messages that wait for their check, from callers and from gossip each. Further ones are refused.
+/// Messages that wait for their check, from callers, servers and strangers each. Further ones are
+/// refused.
 pub const UNCHECKED: Amount = Amount { messages: 4096, bytes: 8 * MIB };
 /// Messages in one job. The rest go in the next.
 pub const CHECKED_AT_ONCE: Amount = Amount { messages: 512, bytes: 2 * MIB };
-/// Gossip that may only need a block that is on its way. Further gossip of that kind is dropped.
+/// Gossip that may only need a block that is on its way, from servers and strangers each. Further
+/// gossip of that kind is dropped.
 pub const EARLY: Amount = Amount { messages: 512, bytes: 2 * MIB };
 /// How long such gossip is judged again after each block.
 pub const EARLY_MS: u64 = 3_000;
@@ -54,7 +56,7 @@ pub const FETCH_MS: u64 = 4_000;
 pub const REST_MS: u64 = 2_000;
 /// The same for a peer that said that it is busy.
 pub const BUSY_REST_MS: u64 = 250;
-/// Peers whose ranges are being read, and peers whose rival certificates are being checked.
+/// Strangers whose ranges are being read, and peers whose rival certificates are being checked.
 pub const MAX_SERVED: usize = 8;
 /// A node that is more blocks behind than this neither proposes nor does its duties...
 pub const FAR_BEHIND: u64 = 4;
@@ -72,13 +74,16 @@ pub const MAX_RESPONSE_BYTES: usize = RANGE_BYTES + MAX_FRAME_BYTES + 4096;
 
 // HTTP.
 
-/// Open connections, and so requests. Further ones wait to be accepted.
+/// Open connections, and so requests. A further one closes the oldest of the address with the most.
 pub const MAX_CONNECTIONS: usize = 4096;
+/// Files that connections must leave for peers and the home, where the system allows only few.
+pub const SPARE_FILES: usize = 640;
 /// Requests that are held with `wait`. Further ones are refused as busy.
 pub const MAX_LONG_POLLS: usize = 2048;
 /// Requests that the core has yet to take. Further ones wait.
 pub const MAX_CALLS: usize = 1024;
-/// The bodies of all requests that are not answered yet. Further ones are refused as busy.
+/// The bodies of all requests that are not answered yet. A further one takes the room of the
+/// oldest that is still arriving, which is refused as busy; with none, it is refused itself.
 pub const INCOMING_BYTES: usize = 16 * MIB;
 /// What a request costs besides its body, so that the limit on bytes bounds their number too.
 pub const REQUEST_BYTES: usize = 2048;
@@ -86,8 +91,14 @@ pub const REQUEST_BYTES: usize = 2048;
 pub const MAX_LOOKUP_BYTES: usize = 256 * 1024;
 /// This much of an oversize body is read and thrown away, so that its sender gets to read why.
 pub const DISCARDED_BYTES: usize = 8 * MIB;
-/// Pieces of the log that clients have yet to read. Further ones wait.
+/// Pieces of the log that clients have yet to read. The oldest makes room, and is read again later.
 pub const OUTGOING_BYTES: usize = 24 * MIB;
+/// Other long answers that clients have yet to read. The oldest makes room, and is cut off.
+pub const ANSWER_BYTES: usize = 32 * MIB;
+/// An answer up to this size is not long.
+pub const SHORT_ANSWER_BYTES: u64 = 32 * 1024;
+/// How much of a piece or a long answer is handed to its connection at a time.
+pub const CHUNK_BYTES: usize = 16 * 1024;
 /// A piece stops at the first block that takes it past this many bytes.
 pub const PIECE_BYTES: usize = 256 * 1024;
 /// Reads of the store at one time. Further ones wait.

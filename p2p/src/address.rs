@@ -109,7 +109,7 @@ pub fn usable(announced: &[Multiaddr], peer: Scope) -> Vec<Multiaddr> {
     addresses
 }
 
-fn ip(address: &Multiaddr) -> Option<IpAddr> {
+pub fn ip(address: &Multiaddr) -> Option<IpAddr> {
     match address.iter().next()? {
         Protocol::Ip4(ip) => Some(ip.into()),
         Protocol::Ip6(ip) => Some(ip.into()),

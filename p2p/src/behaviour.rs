@@ -4,7 +4,6 @@ use std::num::NonZeroU8;
 use std::time::Duration;
 
 use libp2p::allow_block_list::{self, BlockedPeers};
-use libp2p::connection_limits::{self, ConnectionLimits};
 use libp2p::gossipsub::{self, IdentTopic, MessageId, TopicHash};
 use libp2p::identity::Keypair;
 use libp2p::kad::store::MemoryStore;
@@ -16,9 +15,10 @@ use libp2p::{PeerId, StreamProtocol, Swarm, dcutr, identify, kad, mdns, ping, re
 use crate::autonat::AutoNat;
 use crate::codec::Codec;
 use crate::conduct::BAN_POINTS;
+use crate::gate::Gate;
 use crate::guard::Guard;
 use crate::profile::Tuning;
-use crate::{Config, NetworkError, Topic, address, limits, random, transport};
+use crate::{Config, Crowd, NetworkError, Topic, address, limits, random, transport};
 
 pub type Gossip =
     gossipsub::Behaviour<gossipsub::IdentityTransform, gossipsub::WhitelistSubscriptionFilter>;
@@ -26,6 +26,8 @@ pub type Gossip =
 /// Gossipsub applies its size limit to its whole read buffer, which may hold the start of the next
 /// message, and silently drops the stream when that is over. So the limit is set well above ours.
 const TRANSMIT_SLACK_BYTES: usize = 128 * 1024;
+/// Messages in one frame, all of which are read before their sender can be muted. Ours hold one.
+const MAX_FRAME_MESSAGES: usize = 16;
 /// Message IDs in one offer or demand. Gossipsub's defaults send more than they accept.
 const MAX_CONTROL_IDS: usize = 1024;
 const MAX_CONTROL_BYTES: usize = 64 * MAX_CONTROL_IDS;
@@ -34,7 +36,7 @@ const MAX_CONTROL_BYTES: usize = 64 * MAX_CONTROL_IDS;
 pub struct Behaviour {
     // These two come first, so that no other keeps a record of a connection that they refuse.
     pub bans: allow_block_list::Behaviour<BlockedPeers>,
-    limits: connection_limits::Behaviour,
+    pub gate: Gate,
     identify: identify::Behaviour,
     ping: ping::Behaviour,
     pub kad: kad::Behaviour<MemoryStore>,
@@ -92,6 +94,7 @@ pub fn swarm(
     config: &Config,
     names: &Names,
     guard: &Guard,
+    handshakes: Crowd,
 ) -> Result<Swarm<Behaviour>, NetworkError> {
     let key = Keypair::ed25519_from_bytes(config.seed.clone()).map_err(NetworkError::setup)?;
     let (own, profile) = (key.public().to_peer_id(), config.profile);
@@ -102,7 +105,7 @@ pub fn swarm(
     let (through_relays, relayed) = roams.then(|| relay::client::new(own)).unzip();
     let behaviour = Behaviour {
         bans: allow_block_list::Behaviour::default(),
-        limits: connection_limits(tuning),
+        gate: Gate::new(profile),
         identify: identify(&key, names),
         ping: ping::Behaviour::new(ping::Config::new().with_interval(tuning.ping)),
         kad: kademlia(own, config, names)?,
@@ -126,7 +129,7 @@ pub fn swarm(
         .with_idle_connection_timeout(Duration::from_secs(365 * 24 * 60 * 60))
         // Racing addresses leaves the listener a losing connection that swallows gossip.
         .with_dial_concurrency_factor(NonZeroU8::MIN);
-    let transport = transport::build(&key, tuning, guard, through_relays)?;
+    let transport = transport::build(&key, tuning, guard, through_relays, handshakes)?;
     Ok(Swarm::new(transport, behaviour, own, settings))
 }
 
@@ -147,17 +150,6 @@ fn lan(own: PeerId) -> Option<mdns::tokio::Behaviour> {
     mdns::tokio::Behaviour::new(mdns::Config::default(), own)
         .inspect_err(|error| tracing::warn!(%error, "cannot look for peers on the LAN"))
         .ok()
-}
-
-fn connection_limits(tuning: &Tuning) -> connection_limits::Behaviour {
-    connection_limits::Behaviour::new(
-        ConnectionLimits::default()
-            .with_max_pending_incoming(Some(limits::MAX_PENDING))
-            .with_max_pending_outgoing(Some(limits::MAX_PENDING))
-            .with_max_established_incoming(Some(tuning.incoming))
-            .with_max_established_outgoing(Some(tuning.outgoing))
-            .with_max_established_per_peer(Some(limits::MAX_PEER_CONNECTIONS)),
-    )
 }
 
 fn identify(key: &Keypair, names: &Names) -> identify::Behaviour {
@@ -234,6 +226,7 @@ fn gossip(
         .message_id_fn(message_id)
         .flood_publish(true)
         .max_transmit_size(config.max_gossip_bytes + TRANSMIT_SLACK_BYTES)
+        .max_publish_messages(MAX_FRAME_MESSAGES)
         .max_control_messages_sent(MAX_CONTROL_IDS)
         .max_control_message_size(MAX_CONTROL_BYTES)
         .heartbeat_initial_delay(Duration::from_millis(100))

@@ -126,6 +126,11 @@ impl Book {
         }
     }
 
+    /// Who last answered at an address that came without an ID.
+    pub fn holder(&self, address: &Multiaddr) -> Option<PeerId> {
+        self.unnamed.iter().find(|entry| entry.address == *address)?.holder
+    }
+
     /// Another key answered at one of a peer's addresses.
     pub fn moved(&mut self, peer: PeerId, address: &Multiaddr) {
         let address = address::split(address).0;

@@ -5,6 +5,7 @@ mod listen;
 mod peers;
 mod reach;
 mod requests;
+mod servers;
 
 use std::collections::HashMap;
 use std::time::Instant;
@@ -21,9 +22,9 @@ use crate::budget::{Budget, Ticket};
 use crate::conduct::PENALTY;
 use crate::events::Outlet;
 use crate::guard::Guard;
-use crate::limits::MAX_SESSIONS;
+use crate::limits::{MAX_HANDSHAKES, MAX_SESSIONS};
 use crate::network::{Command, SharedStatus};
-use crate::{Config, NetworkError, Profile, address};
+use crate::{Config, Crowd, NetworkError, Profile, address};
 
 type Commands = UnboundedReceiver<(Command, Ticket)>;
 
@@ -45,7 +46,13 @@ pub struct Driver {
     /// Only one list of known peers waits for the node at a time.
     known_peers: Budget,
     requests: requests::Open,
+    /// Responses that strangers have yet to read.
+    unread: Budget,
+    handshakes: Crowd,
+    servers: servers::Told,
     pace: gossip::Pace,
+    /// Gossip from strangers since the last review.
+    hearsay: usize,
 }
 
 impl Driver {
@@ -56,7 +63,8 @@ impl Driver {
     ) -> Result<Self, NetworkError> {
         let names = Names::new(&config.network);
         let guard = Guard::new(config.profile.dial_private, &config.peers);
-        let swarm = behaviour::swarm(config, &names, &guard)?;
+        let handshakes = Crowd::new(MAX_HANDSHAKES);
+        let swarm = behaviour::swarm(config, &names, &guard, handshakes.clone())?;
         Ok(Self {
             book: Book::new(*swarm.local_peer_id(), &config.peers),
             swarm,
@@ -73,7 +81,11 @@ impl Driver {
             sessions: Budget::new(MAX_SESSIONS),
             known_peers: Budget::new(1),
             requests: requests::Open::default(),
+            unread: Budget::new(config.profile.tuning().response_bytes),
+            handshakes,
+            servers: servers::Told::new(),
             pace: gossip::Pace::new(),
+            hearsay: 0,
         })
     }
 
@@ -108,6 +120,8 @@ impl Driver {
                 _ = review_timer.tick() => {
                     self.review_reach();
                     self.review_peers();
+                    self.review_servers();
+                    self.hear_all_again();
                     self.requests.forget_expired();
                 }
                 () = self.outlet.closed() => return,
@@ -120,13 +134,14 @@ impl Driver {
             Command::Publish(topic, bytes) => self.publish(topic, bytes),
             Command::Validate(id, verdict) => self.validate(id, verdict),
             Command::Request(peer, id, bytes) => self.request(peer, id, bytes, ticket),
-            Command::Respond(id, bytes) => self.respond(id, bytes, ticket),
+            Command::Respond(id, bytes) => self.respond(id, bytes),
             Command::Refuse(id) => self.requests.refuse(id),
             Command::Introduce(address) => {
                 self.book.introduce(&address);
                 self.has_leads = true;
             }
             Command::Announce(address) => self.announce(address::split(&address).0),
+            Command::SetServers(addresses) => self.set_servers(&addresses),
             Command::Penalise(peer) => self.penalise(peer, PENALTY),
         }
         // Lets the connections drain their short queues between the items of a burst.

@@ -1,7 +1,8 @@
 //! The queues from the network to the node.
 //!
-//! Each kind of traffic has its own lane, so a flood of one kind costs only that kind. The
-//! channels have no bound of their own: every item in them holds tickets from a [`Budget`].
+//! Each kind of traffic has its own lane, so a flood of one kind costs only that kind. The log's
+//! servers have a second set of lanes, so a flood from strangers costs them nothing. The channels
+//! have no bound of their own: every item in them holds tickets from a [`Budget`].
 
 use std::future::poll_fn;
 use std::task::{Context, Poll};
@@ -35,6 +36,12 @@ const TURNS: [[Lane; 3]; 8] = {
 /// to what waits here. Dropping this stops the network.
 pub struct Events {
     certain: UnboundedReceiver<Item>,
+    /// Of strangers, and of servers. They take turns.
+    sides: [Side; 2],
+    next_side: usize,
+}
+
+struct Side {
     lanes: [UnboundedReceiver<Item>; 3],
     turn: usize,
 }
@@ -42,23 +49,31 @@ pub struct Events {
 /// The network's end.
 pub struct Outlet {
     certain: UnboundedSender<Item>,
-    lanes: [(UnboundedSender<Item>, Budget); 3],
+    sides: [[(UnboundedSender<Item>, Budget); 3]; 2],
 }
 
 /// One peer's part of each lane.
-pub struct Shares([Budget; 3]);
+pub struct Shares {
+    lanes: [Budget; 3],
+    pub is_server: bool,
+}
 
 impl Shares {
     pub fn new(lane_bytes: usize) -> Self {
-        Self(std::array::from_fn(|_| Budget::new(lane_bytes / PEER_SHARES)))
+        let lanes = std::array::from_fn(|_| Budget::new(lane_bytes / PEER_SHARES));
+        Self { lanes, is_server: false }
     }
 }
 
 pub fn channel(lane_bytes: usize) -> (Outlet, Events) {
-    let [certain, urgent, requests, bulk] = std::array::from_fn(|_| unbounded_channel());
-    let lanes = [urgent.0, requests.0, bulk.0].map(|lane| (lane, Budget::new(lane_bytes)));
-    let events = Events { certain: certain.1, lanes: [urgent.1, requests.1, bulk.1], turn: 0 };
-    (Outlet { certain: certain.0, lanes }, events)
+    let [(to_strangers, strangers), (to_servers, servers)] = [(); 2].map(|()| {
+        let [urgent, requests, bulk] = std::array::from_fn(|_| unbounded_channel());
+        let senders = [urgent.0, requests.0, bulk.0].map(|lane| (lane, Budget::new(lane_bytes)));
+        (senders, Side { lanes: [urgent.1, requests.1, bulk.1], turn: 0 })
+    });
+    let certain = unbounded_channel();
+    let events = Events { certain: certain.1, sides: [strangers, servers], next_side: 0 };
+    (Outlet { certain: certain.0, sides: [to_strangers, to_servers] }, events)
 }
 
 impl Outlet {
@@ -70,8 +85,8 @@ impl Outlet {
 
     /// Queues an event of the given cost, if both the lane and the peer's share have room.
     pub fn offer(&self, lane: Lane, shares: &Shares, cost: usize, event: Event) -> bool {
-        let (sender, budget) = &self.lanes[lane as usize];
-        let tickets = [budget.take(cost), shares.0[lane as usize].take(cost)];
+        let (sender, budget) = &self.sides[usize::from(shares.is_server)][lane as usize];
+        let tickets = [budget.take(cost), shares.lanes[lane as usize].take(cost)];
         tickets.iter().all(Option::is_some) && sender.send((event, tickets)).is_ok()
     }
 
@@ -110,10 +125,12 @@ impl Events {
         if let Some((event, _tickets)) = take(&mut self.certain) {
             return Some(event);
         }
-        let order = TURNS[self.turn];
-        let (event, _tickets) =
-            order.iter().find_map(|&lane| take(&mut self.lanes[lane as usize]))?;
-        self.turn = (self.turn + 1) % TURNS.len();
-        Some(event)
+        [self.next_side, 1 - self.next_side].into_iter().find_map(|index| {
+            let Side { lanes, turn } = &mut self.sides[index];
+            let (event, _tickets) =
+                TURNS[*turn].iter().find_map(|&lane| take(&mut lanes[lane as usize]))?;
+            (*turn, self.next_side) = ((*turn + 1) % TURNS.len(), 1 - index);
+            Some(event)
+        })
     }
 }

@@ -11,11 +11,12 @@ pub const MAX_NAME_BYTES: usize = 128;
 
 /// What any queued item costs besides its payload, so that byte budgets bound counts too.
 pub const ITEM_BYTES: usize = 512;
-/// Each queue of gossip or requests, in either direction. What does not fit is dropped.
+/// Each queue of gossip or requests, in either direction. What does not fit is dropped. What comes
+/// from the log's servers has queues of its own.
 pub const LANE_BYTES: usize = 24 * MIB;
-/// Responses that peers have yet to read. A request whose response does not fit goes unanswered.
+/// Responses that strangers have yet to read. A request whose response does not fit goes unanswered.
 pub const RESPONSE_BYTES: usize = 64 * MIB;
-/// One peer's part of that. An honest one asks for one range of blocks at a time.
+/// One peer's part of that, and all that limits a server. An honest one asks for one range at a time.
 pub const PEER_RESPONSE_BYTES: usize = 4 * MIB;
 /// A response up to this size costs only its peer's part, so that unread ranges cannot block it.
 pub const SMALL_RESPONSE_BYTES: usize = 4096;
@@ -34,13 +35,21 @@ pub const MAX_CONNECTION_REQUESTS: usize = 64;
 /// Peers that came up and whose going down the node has not yet heard. Further ones are turned away.
 pub const MAX_SESSIONS: usize = 4096;
 
-/// Connections that others opened. Counted apart from ours, so that strangers cannot use up all.
-pub const MAX_INCOMING: u32 = 128;
-pub const MAX_OUTGOING: u32 = 96;
-/// Handshakes in progress, each way.
-pub const MAX_PENDING: u32 = 64;
+/// Gossip that all strangers together may send between two reviews, a second apart on a server...
+pub const STRANGERS_GOSSIP: usize = 1024;
+/// ...after which each is not heard, until the next review, once it has sent this much.
+pub const STRANGER_GOSSIP: usize = 16;
+
+/// Connections that strangers opened. Counted apart from ours, so that they cannot use up all.
+pub const MAX_INCOMING: usize = 128;
+/// Our connections to strangers.
+pub const MAX_OUTGOING: usize = 96;
+/// Our calls to strangers that are in progress. Further ones fail.
+pub const MAX_DIALS: usize = 64;
+/// Handshakes that others began. A further one ends the oldest of the address with the most.
+pub const MAX_HANDSHAKES: usize = 128;
 /// Two peers that dial each other at once, over two transports, hold several for good reason.
-pub const MAX_PEER_CONNECTIONS: u32 = 8;
+pub const MAX_PEER_CONNECTIONS: usize = 8;
 
 /// Peers remembered besides the configured ones. A new one replaces the longest unreachable.
 pub const MAX_KNOWN_PEERS: usize = 128;

@@ -22,6 +22,7 @@ pub enum Command {
     Penalise(PeerId),
     Introduce(Multiaddr),
     Announce(Multiaddr),
+    SetServers(Vec<Multiaddr>),
 }
 
 /// What the driver keeps up to date for handles to read.
@@ -57,6 +58,7 @@ struct Handle {
     bulk: Budget,
     verdicts: Budget,
     requests: Budget,
+    /// Until the driver has them.
     responses: Budget,
 }
 
@@ -150,6 +152,12 @@ impl Network {
     /// passes on only where peers listen, which behind a NAT is not where they can be reached.
     pub fn introduce(&self, address: Multiaddr) {
         self.send(&self.0.prompt, Command::Introduce(address), self.0.verdicts.take(1));
+    }
+
+    /// Introduces the log's servers, in place of those named before. Whoever answers at one of
+    /// these addresses has room of its own: for connections, in every queue, and for responses.
+    pub fn set_servers(&self, addresses: Vec<Multiaddr>) {
+        self.send(&self.0.prompt, Command::SetServers(addresses), self.0.verdicts.take(1));
     }
 
     /// Says that others reach this node at an address that it may not listen on itself.

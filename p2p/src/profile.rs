@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use crate::limits::{LANE_BYTES, MAX_INCOMING, MAX_OUTGOING, RESPONSE_BYTES, SILENCE_TIMEOUT};
+use crate::limits::{
+    LANE_BYTES, MAX_INCOMING, MAX_OUTGOING, RESPONSE_BYTES, SILENCE_TIMEOUT, STRANGERS_GOSSIP,
+};
 
 /// The default suits a server.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,8 +33,9 @@ pub(crate) struct Tuning {
     pub quic_keep_alive: Duration,
     /// With this many peers up, no more are sought.
     pub enough_peers: u64,
-    pub incoming: u32,
-    pub outgoing: u32,
+    pub incoming: usize,
+    pub outgoing: usize,
+    pub strangers_gossip: usize,
     pub lane_bytes: usize,
     pub response_bytes: usize,
 }
@@ -48,6 +51,7 @@ const FULL: Tuning = Tuning {
     enough_peers: u64::MAX,
     incoming: MAX_INCOMING,
     outgoing: MAX_OUTGOING,
+    strangers_gossip: STRANGERS_GOSSIP,
     lane_bytes: LANE_BYTES,
     response_bytes: RESPONSE_BYTES,
 };
@@ -64,6 +68,7 @@ const LIGHT: Tuning = Tuning {
     enough_peers: 3,
     incoming: 2,
     outgoing: 4,
+    strangers_gossip: 128,
     lane_bytes: 4 << 20,
     response_bytes: 8 << 20,
 };

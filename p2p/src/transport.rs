@@ -1,20 +1,22 @@
 //! Encrypted, multiplexed connections: TCP with Noise and Yamux, QUIC, and through a relay.
 
+use std::io;
+use std::net::Ipv4Addr;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
-use futures::{AsyncRead, AsyncWrite};
+use futures::{AsyncRead, AsyncWrite, FutureExt};
 use libp2p::core::muxing::{StreamMuxer, StreamMuxerBox, StreamMuxerEvent, StreamMuxerExt};
-use libp2p::core::transport::Boxed;
+use libp2p::core::transport::{Boxed, DialOpts, ListenerId, TransportError, TransportEvent};
 use libp2p::core::upgrade::Version;
 use libp2p::identity::Keypair;
-use libp2p::{PeerId, Transport, dns, noise, quic, relay, tcp, yamux};
+use libp2p::{Multiaddr, PeerId, Transport, dns, noise, quic, relay, tcp, yamux};
 use tokio::time::{Sleep, sleep};
 
-use crate::NetworkError;
 use crate::guard::{Guard, Guarded};
 use crate::limits::{CLOSE_TIMEOUT, HANDSHAKE_TIMEOUT};
 use crate::profile::Tuning;
+use crate::{Crowd, NetworkError, address};
 
 type Connections = Boxed<(PeerId, StreamMuxerBox)>;
 
@@ -23,6 +25,7 @@ pub fn build(
     tuning: &Tuning,
     guard: &Guard,
     relayed: Option<relay::client::Transport>,
+    handshakes: Crowd,
 ) -> Result<Connections, NetworkError> {
     let guarded = || numeric(key, tuning).map(|inner| Guarded(inner, guard.clone()));
     let direct = match dns::tokio::Transport::system(guarded()?) {
@@ -32,10 +35,11 @@ pub fn build(
             guarded()?.boxed()
         }
     };
-    match relayed {
-        Some(relayed) => Ok(either(secure(relayed, key)?, direct)),
-        None => Ok(direct),
-    }
+    let all = match relayed {
+        Some(relayed) => either(secure(relayed, key)?, direct),
+        None => direct,
+    };
+    Ok(Crowded(all, handshakes).boxed())
 }
 
 fn either(first: Connections, second: Connections) -> Connections {
@@ -71,6 +75,52 @@ fn numeric(key: &Keypair, tuning: &Tuning) -> Result<Connections, NetworkError> 
         .map(|(peer, muxer), _| (peer, StreamMuxerBox::new(muxer)));
 
     Ok(either(tcp, quic.boxed()))
+}
+
+/// Limits the handshakes that others begin. Who they are is not known until the end of one.
+struct Crowded(Connections, Crowd);
+
+impl Transport for Crowded {
+    type Output = (PeerId, StreamMuxerBox);
+    type Error = io::Error;
+    type ListenerUpgrade = <Connections as Transport>::ListenerUpgrade;
+    type Dial = <Connections as Transport>::Dial;
+
+    fn listen_on(
+        &mut self,
+        id: ListenerId,
+        at: Multiaddr,
+    ) -> Result<(), TransportError<io::Error>> {
+        self.0.listen_on(id, at)
+    }
+
+    fn remove_listener(&mut self, id: ListenerId) -> bool {
+        self.0.remove_listener(id)
+    }
+
+    fn dial(
+        &mut self,
+        to: Multiaddr,
+        how: DialOpts,
+    ) -> Result<Self::Dial, TransportError<io::Error>> {
+        self.0.dial(to, how)
+    }
+
+    fn poll(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+    ) -> Poll<TransportEvent<Self::ListenerUpgrade, io::Error>> {
+        Pin::new(&mut self.0).poll(cx).map(|event| {
+            let from = match &event {
+                TransportEvent::Incoming { send_back_addr, .. } => address::ip(send_back_addr),
+                _ => None,
+            };
+            event.map_upgrade(|handshake| {
+                let seated = self.1.admit(from.unwrap_or(Ipv4Addr::UNSPECIFIED.into()), handshake);
+                seated.map(|end| end.unwrap_or(Err(io::ErrorKind::TimedOut.into()))).boxed()
+            })
+        })
+    }
 }
 
 /// Gives up on closing politely. Yamux first sends all that it holds, which never ends when the

@@ -1,5 +1,7 @@
 //! What the node and the network say to each other.
 
+use std::collections::BTreeSet;
+
 use libp2p::{Multiaddr, PeerId};
 use zeroize::Zeroizing;
 
@@ -92,6 +94,8 @@ pub enum Event {
     },
     /// The whole list of addresses worth keeping for the next start, whenever it changes.
     KnownPeers(Vec<Multiaddr>),
+    /// Those who answer at the [servers' addresses](crate::Network::set_servers), when that changes.
+    Servers(BTreeSet<PeerId>),
 }
 
 /// Figures for metrics. All but `peers` only grow.
@@ -103,6 +107,12 @@ pub struct Stats {
     pub dropped: u64,
     /// Received gossip that was malformed or rejected.
     pub rejected: u64,
+    /// Received gossip that went no further, and for which nobody was blamed.
+    pub ignored: u64,
+    /// Times that a stranger was not heard for a moment, since strangers sent too much gossip.
+    pub mutes: u64,
+    /// Connections and handshakes that others began, and that were closed for want of room.
+    pub refused: u64,
     /// Times that a peer was banned, for its score or for being of another network.
     pub bans: u64,
 }

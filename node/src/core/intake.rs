@@ -22,10 +22,11 @@ use crate::limits::{CHECKED_AT_ONCE, EARLY, EARLY_MS, UNCHECKED};
 pub(super) struct Intake {
     /// From callers and duties. Gossip cannot take their room.
     local: Queue,
-    gossip: Queue,
-    /// Waiting for the next block. A quicker node answers a block before this one has executed it,
-    /// and dropping that answer would cost the wait for its next offer.
-    early: Queue,
+    /// From strangers, and from the log's servers.
+    gossip: [Queue; 2],
+    /// Likewise, waiting for the next block. A quicker node answers a block before this one has
+    /// executed it, and dropping that answer would cost the wait for its next offer.
+    early: [Queue; 2],
     checking: bool,
 }
 
@@ -35,7 +36,7 @@ enum Source {
     Local(Option<Caller>),
     Gossip(GossipId, PeerId),
     /// Gossip that has had its verdict, and is worth judging again until this steady time.
-    Early(Time),
+    Early(Time, PeerId),
 }
 
 struct Unchecked {
@@ -85,9 +86,11 @@ impl Queue {
 
 impl Intake {
     pub fn retry_early(&mut self, now: Time) {
-        for item in std::mem::take(&mut self.early).items {
-            if matches!(item.source, Source::Early(until) if until > now) {
-                self.gossip.push(item, UNCHECKED);
+        for (early, gossip) in self.early.iter_mut().zip(&mut self.gossip) {
+            for item in std::mem::take(early).items {
+                if matches!(item.source, Source::Early(until, _) if until > now) {
+                    gossip.push(item, UNCHECKED);
+                }
             }
         }
     }
@@ -161,10 +164,16 @@ impl Core {
             return Ok(());
         }
         let item = Unchecked { source: Source::Gossip(id, from), digest, message };
-        if self.too_late(digest)?.is_some() || !self.intake.gossip.push(item, UNCHECKED) {
+        let side = self.side_of(from);
+        if self.too_late(digest)?.is_some() || !self.intake.gossip[side].push(item, UNCHECKED) {
             self.pass(id, false);
         }
         Ok(())
+    }
+
+    /// Which of a pair of queues takes this peer's gossip.
+    fn side_of(&self, peer: PeerId) -> usize {
+        self.sync.servers.contains(&peer).into()
     }
 
     /// A proposal that repeats a logged message is invalid, so this is asked of the newest state
@@ -176,11 +185,13 @@ impl Core {
     }
 
     pub(super) fn advance_intake(&mut self) -> Result<(), CoreError> {
+        let [strangers, servers] = &mut self.intake.gossip;
+        self.health.most_unchecked = self.health.most_unchecked.max(strangers.items.len());
         if self.intake.checking {
             return Ok(());
         }
         let mut items = self.intake.local.take(CHECKED_AT_ONCE);
-        items.extend(self.intake.gossip.take(CHECKED_AT_ONCE));
+        items.extend([servers, strangers].into_iter().flat_map(|q| q.take(CHECKED_AT_ONCE)));
         if !items.is_empty() {
             self.intake.checking = true;
             let (view, blocks) = (self.machine.disk.view()?, self.chain.blocks());
@@ -238,12 +249,15 @@ impl Core {
             (Finding::Admitted { by_sheet_key }, _) => {
                 self.pool.hear(now, Admitted { digest, message, by_sheet_key, blocks })
             }
-            (Finding::Refused(refusal), _) if may_be_early(&refusal) => {
+            (Finding::Refused(refusal), Source::Gossip(_, from) | Source::Early(_, from))
+                if may_be_early(&refusal) =>
+            {
                 let source = match source {
-                    Source::Early(_) => source,
-                    _ => Source::Early(now.plus(EARLY_MS)),
+                    Source::Early(..) => source,
+                    _ => Source::Early(now.plus(EARLY_MS), from),
                 };
-                self.intake.early.push(Unchecked { source, digest, message }, EARLY);
+                let side = self.side_of(from);
+                self.intake.early[side].push(Unchecked { source, digest, message }, EARLY);
                 false
             }
             _ => false,

@@ -110,6 +110,8 @@ pub struct Health {
     pub skew_ms: i64,
     /// Gossip that no honest peer would have passed on.
     pub bad_gossip: u64,
+    /// The most messages from strangers that have waited for their check at one time.
+    pub most_unchecked: usize,
     /// Requests and responses that no honest peer would have sent, and fetches that peers failed.
     pub bad_sync: u64,
     /// Certified blocks seen that rival one from before the seal.

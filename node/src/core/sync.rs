@@ -29,6 +29,8 @@ pub(super) struct Sync {
     poll_ms: Option<u64>,
     /// The peers that are up, the one that was polled longest ago first.
     line: VecDeque<PeerId>,
+    /// The peers that are the log's servers. Any other is a stranger.
+    pub servers: BTreeSet<PeerId>,
     /// The steady time of the last poll.
     polled: Time,
     /// Requests that await a response: for a range of blocks or, with none, for the newest.
@@ -88,8 +90,12 @@ impl Core {
         let sync = &mut self.sync;
         sync.polled = self.clock.steady;
         let silent = |peer: &PeerId| sync.open.values().any(|open| *open == (*peer, None));
-        let peers: Vec<PeerId> =
-            sync.line.iter().copied().filter(|peer| !silent(peer)).take(POLLED_PEERS).collect();
+        let mut line = sync.line.iter().copied().filter(|peer| !silent(peer));
+        let mut peers: Vec<PeerId> = line.by_ref().take(POLLED_PEERS).collect();
+        // However many strangers stand in line.
+        if !peers.iter().any(|peer| sync.servers.contains(peer)) {
+            peers.extend(line.find(|peer| sync.servers.contains(peer)));
+        }
         sync.line.retain(|peer| !peers.contains(peer));
         sync.line.extend(&peers);
         peers.into_iter().for_each(|peer| self.exchange_tips(peer));
@@ -97,6 +103,11 @@ impl Core {
 
     pub(super) fn tell_all_peers(&mut self) {
         self.sync.line.clone().into_iter().for_each(|peer| self.exchange_tips(peer));
+    }
+
+    /// Names the peers whose gossip and requests must not wait behind strangers'.
+    pub fn set_servers(&mut self, servers: BTreeSet<PeerId>) {
+        self.sync.servers = servers;
     }
 
     pub(crate) fn poll_every(&mut self, ms: u64) {
@@ -145,7 +156,10 @@ impl Core {
                 Some(Response::Tip { newest: self.chain.newest.clone(), rival })
             }
             Ok(Request::Blocks { from: start, count }) => {
-                if self.sync.serving.len() < MAX_SERVED && self.sync.serving.insert(from) {
+                let Sync { serving, servers, .. } = &self.sync;
+                let room =
+                    servers.contains(&from) || serving.difference(servers).count() < MAX_SERVED;
+                if room && self.sync.serving.insert(from) {
                     let end = start.saturating_add(count.into()).min(self.chain.blocks());
                     let view = self.machine.disk.view()?;
                     self.compute(Lane::Check, move || {

@@ -68,12 +68,8 @@ impl Api {
         body: Body,
         limit: usize,
     ) -> Result<(Vec<u8>, OwnedSemaphorePermit), Failure> {
-        let take = |bytes: usize| {
-            let bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
-            let room = self.incoming.clone().try_acquire_many_owned(bytes);
-            room.map_err(|_| Failure::busy("requests to answer"))
-        };
-        let mut received = take(REQUEST_BYTES).map(|room| (Vec::new(), room));
+        let busy = || Failure::busy("requests to answer");
+        let mut received = self.incoming.put(Vec::new(), REQUEST_BYTES).ok_or_else(busy);
         let (mut pieces, mut length) = (body.into_data_stream(), 0);
         // A client that is cut off while it sends never gets to read the refusal.
         while length <= limit + DISCARDED_BYTES
@@ -83,14 +79,10 @@ impl Api {
             length += piece.len();
             received = match received {
                 _ if length > limit => Err(Failure::too_large(limit)),
-                Ok((mut bytes, mut room)) => take(piece.len()).map(|more| {
-                    room.merge(more);
-                    bytes.extend_from_slice(&piece);
-                    (bytes, room)
-                }),
+                Ok(body) => body.extend(&piece).ok_or_else(busy),
                 refused => refused,
             };
         }
-        received
+        received?.take().ok_or_else(busy)
     }
 }

@@ -7,6 +7,7 @@ use electt_election::{State, StoreError};
 use electt_wire::charter::SealProof;
 use electt_wire::{CertifiedBlock, Reason, decode};
 
+use super::answers::Kept;
 use super::openapi::Route;
 use super::{Failure, Ids, Shared};
 use crate::archive;
@@ -32,9 +33,13 @@ fn proof(view: &dyn View) -> Result<Option<SealProof>, StoreError> {
     Ok(Some(SealProof { block: certified.block, charter }))
 }
 
-async fn charter(api: Shared) -> Result<Json<FoundCharter>, Failure> {
-    let proof = api.read(proof).await?.ok_or_else(|| Failure(Reason::TooEarly.into()))?;
-    Ok(Json(FoundCharter { proof: Encoded(proof) }))
+/// A seal is final, so its block is decoded once.
+async fn charter(api: Shared) -> Result<Kept<FoundCharter>, Failure> {
+    let make = async || {
+        let proof = api.read(proof).await?.ok_or_else(|| Failure(Reason::TooEarly.into()))?;
+        Kept::new(&FoundCharter { proof: Encoded(proof) }).ok_or_else(Failure::stopped)
+    };
+    api.charter.get_or_try_init(make).await.map(Kept::share)
 }
 
 async fn terms(api: Shared, ids: Ids) -> Result<Json<FoundTerms>, Failure> {

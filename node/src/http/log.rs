@@ -13,33 +13,34 @@ use electt_client::api::{
     BlockPage, DEFAULT_LISTED_BLOCKS, ListedBlock, MAX_LISTED_BLOCKS, MAX_PAGE_BYTES,
 };
 use electt_election::{State, StoreError};
-use electt_wire::limits::MAX_FRAME_BYTES;
 use electt_wire::logfile::{preamble, push_frame};
 use electt_wire::{CertifiedBlock, Header, Message, decode};
 use futures::{StreamExt, stream};
-use tokio::sync::OwnedSemaphorePermit;
 
 use super::openapi::Binary;
+use super::shelf::{Item, chunk};
 use super::{Api, Failure, Found, Options, Shared};
 use crate::archive;
 use crate::host::{StateView, View};
 use crate::limits::PIECE_BYTES;
 
-const LARGEST_PIECE: usize = PIECE_BYTES + 4 + MAX_FRAME_BYTES;
-
-/// Its room is given back when the client has read it.
+/// The piece that is being sent.
 struct Piece {
-    bytes: Vec<u8>,
-    _room: Option<OwnedSemaphorePermit>,
+    start: Rest,
+    after: Rest,
+    sent: usize,
+    /// Without them, it is read from the store, perhaps not for the first time.
+    bytes: Option<Item>,
 }
 
-impl AsRef<[u8]> for Piece {
-    fn as_ref(&self) -> &[u8] {
-        &self.bytes
+impl Piece {
+    fn at(start: Rest) -> Self {
+        Self { after: start.clone(), start, sent: 0, bytes: None }
     }
 }
 
 /// What is still to be sent.
+#[derive(Clone)]
 struct Rest {
     heights: Range<u64>,
     bytes: usize,
@@ -55,20 +56,30 @@ pub async fn log(Extracted(api): Shared, options: Options) -> Result<Binary, Fai
     };
     let heights = from..api.poll(options.wait, count).await?;
     let rest = Rest { heights, bytes: options.from.map_or(usize::MAX, |_| MAX_PAGE_BYTES) };
-    let pieces = stream::try_unfold(rest, move |rest| next_piece(api.clone(), rest));
+    let pieces = stream::try_unfold(Piece::at(rest), move |piece| next_chunk(api.clone(), piece));
     let body = stream::iter([Ok(Bytes::from(preamble()))]).chain(pieces);
     Ok(Binary(Body::from_stream(body)))
 }
 
-async fn next_piece(api: Arc<Api>, rest: Rest) -> Result<Option<(Bytes, Rest)>, Failure> {
-    if rest.heights.is_empty() || rest.bytes == 0 {
-        return Ok(None);
+async fn next_chunk(api: Arc<Api>, mut piece: Piece) -> Result<Option<(Bytes, Piece)>, Failure> {
+    while !piece.start.heights.is_empty() && piece.start.bytes > 0 {
+        let next = match piece.bytes.as_ref().and_then(|bytes| bytes.chunk(piece.sent)) {
+            Some(next) => next,
+            None => {
+                let start = piece.start.clone();
+                let (bytes, after) = api.read(move |view| read_piece(view, start)).await?;
+                let next = chunk(&bytes, piece.sent);
+                (piece.after, piece.bytes) = (after, api.outgoing.put(bytes, 0));
+                next
+            }
+        };
+        if !next.is_empty() {
+            piece.sent += next.len();
+            return Ok(Some((next, piece)));
+        }
+        piece = Piece::at(piece.after);
     }
-    let room = api.outgoing.clone().acquire_many_owned(LARGEST_PIECE as u32).await;
-    let mut room = room.map_err(|_| Failure::stopped())?;
-    let (bytes, rest) = api.read(move |view| read_piece(view, rest)).await?;
-    let piece = Piece { _room: room.split(bytes.len()), bytes };
-    Ok(Some((Bytes::from_owner(piece), rest)))
+    Ok(None)
 }
 
 fn read_piece(view: &dyn View, mut rest: Rest) -> Result<(Vec<u8>, Rest), StoreError> {

@@ -4,6 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::path::Path;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use axum::http::header::CONTENT_TYPE;
@@ -18,7 +19,7 @@ use prometheus::proto::MetricFamily;
 use prometheus::{CounterVec, GaugeVec, Histogram, HistogramOpts, Opts, TEXT_FORMAT, TextEncoder};
 
 use super::figures::Figures;
-use super::{Failure, Shared, risks};
+use super::{Api, Failure, Shared, risks};
 use crate::Checkup;
 use crate::core::Health;
 use crate::host::{StateView, View};
@@ -53,6 +54,7 @@ pub async fn metrics(api: Shared) -> Result<impl IntoResponse, Failure> {
     };
     let mut page = api.read(read).await?;
     page.add_node(&health, &api.link.network.stats());
+    page.add_http(&api);
     page.0.extend(api.link.commit_seconds.collect());
     page.0.retain(|family| !family.get_metric().is_empty());
     let text = TextEncoder::new().encode_to_string(&page.0).expect(VALID);
@@ -194,6 +196,16 @@ impl Page {
         }
     }
 
+    fn add_http(&mut self, api: &Api) {
+        let help = "Requests that were malformed or too large.";
+        self.counter("http_malformed_total", help, api.malformed.load(Ordering::Relaxed));
+        let help = "Connections that were closed to make room for newer ones.";
+        self.counter("http_connections_evicted_total", help, api.connections.evictions());
+        let help = "Half-sent requests and unread answers that made room for newer ones.";
+        let bodies = [&api.incoming, &api.outgoing, &api.answers].map(|shelf| shelf.evictions());
+        self.counter("http_bodies_evicted_total", help, bodies.iter().sum());
+    }
+
     fn add_node(&mut self, health: &Health, network: &Stats) {
         self.count("round", "The round of agreement on the next block.", health.round);
         self.count("peers", "Peers that are connected.", network.peers);
@@ -219,6 +231,14 @@ impl Page {
         self.counter("peer_messages_rejected_total", help, network.rejected + health.bad_sync);
         let help = "Traffic that was dropped for its size, or for want of room.";
         self.counter("peer_messages_dropped_total", help, network.dropped);
+        let help = "Gossip that was stale, repeated or not wanted, and went no further.";
+        self.counter("peer_messages_ignored_total", help, network.ignored);
+        let help = "Times that a peer that is no server was not heard for a second, in a flood.";
+        self.counter("peer_mutes_total", help, network.mutes);
+        let help = "Peers' connections and handshakes that were closed for want of room.";
+        self.counter("peer_connections_refused_total", help, network.refused);
+        let help = "The most messages from peers that are no servers that have waited for a check.";
+        self.count("unchecked_messages_peak", help, health.most_unchecked as u64);
         self.counter("peer_bans_total", "Times that a peer was banned.", network.bans);
         let help = "Times that a peer showed a certified rival to the log before its seal.";
         self.counter("rival_blocks_total", help, health.rivals);

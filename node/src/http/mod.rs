@@ -1,8 +1,9 @@
 //! The HTTP API, whose types are in [`electt_client::api`], and the operator's own routes.
 //!
 //! Reads are served from snapshots of the store, so they never hold up the core. Nothing here
-//! logs or counts a request: that would put a time on a vote.
+//! logs a request, or counts one that is well formed: that would put a time on a vote.
 
+mod answers;
 mod calls;
 mod charter;
 mod config;
@@ -21,38 +22,45 @@ mod reads;
 mod risks;
 mod routes;
 mod server;
+mod shelf;
 mod signon;
 mod staff;
 mod tls;
 mod voters;
 
 use std::str::FromStr;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use axum::Router;
 use axum::body::Bytes;
 use axum::extract::{FromRequestParts, Path, Query, Request, State};
+use axum::http::StatusCode;
 use axum::http::request::Parts;
 use axum::middleware::{self, Next};
 use axum::response::Response;
 use electt_client::api::MAX_WAIT_MS;
+use electt_client::sealed::FoundCharter;
 use electt_crypto::HexError;
 use electt_election::StoreError;
+use electt_p2p::Crowd;
 use serde::Deserialize;
 use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
+use tokio::sync::{OnceCell, Semaphore};
 use tokio::time::{Instant, timeout_at};
 
+use self::answers::Kept;
 pub use self::config::{Acme, ApiConfig, Tls};
 use self::error::Failure;
 pub use self::metrics::commit_histogram;
 use self::rate::Clients;
 use self::server::Door;
 pub use self::server::Server;
+use self::shelf::Shelf;
 pub use self::tls::{Https, TlsError, Upkeep, Validity};
 use crate::host::{Disk, View};
-use crate::limits::{INCOMING_BYTES, MAX_LONG_POLLS, MAX_READERS, OUTGOING_BYTES};
+use crate::limits::{ANSWER_BYTES, INCOMING_BYTES, MAX_LONG_POLLS, MAX_READERS, OUTGOING_BYTES};
 use crate::shell::{Link, NodeError};
 
 /// What the routes share.
@@ -61,13 +69,19 @@ struct Api {
     https: Option<Https>,
     /// The OpenAPI document, once it has been asked for.
     document: OnceLock<Bytes>,
+    /// Likewise, from the seal on.
+    charter: OnceCell<Kept<FoundCharter>>,
     readers: Arc<Semaphore>,
     long_polls: Semaphore,
     /// Ballot files are made one at a time.
     exports: Arc<Semaphore>,
-    /// A permit for each byte.
-    incoming: Arc<Semaphore>,
-    outgoing: Arc<Semaphore>,
+    connections: Crowd,
+    incoming: Shelf,
+    /// Pieces of the log.
+    outgoing: Shelf,
+    answers: Shelf,
+    /// Requests that were malformed or too large.
+    malformed: AtomicU64,
     provider_keys: electt_signon::KeyCache,
 }
 
@@ -85,11 +99,15 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
         link,
         https: https.clone(),
         document: OnceLock::new(),
+        charter: OnceCell::new(),
         readers: Arc::new(Semaphore::new(MAX_READERS)),
         long_polls: Semaphore::new(MAX_LONG_POLLS),
         exports: Arc::new(Semaphore::new(1)),
-        incoming: Arc::new(Semaphore::new(INCOMING_BYTES)),
-        outgoing: Arc::new(Semaphore::new(OUTGOING_BYTES)),
+        connections: Crowd::new(server::connection_limit()),
+        incoming: Shelf::new(INCOMING_BYTES),
+        outgoing: Shelf::new(OUTGOING_BYTES),
+        answers: Shelf::new(ANSWER_BYTES),
+        malformed: AtomicU64::new(0),
         provider_keys: electt_signon::KeyCache::default(),
     });
     let finish = |router: Router<Arc<Api>>| {
@@ -102,11 +120,14 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
     let router = routes::public()
         .into_iter()
         .fold(Router::new(), |router, route| router.route(route.path, route.handler))
+        .route_layer(middleware::from_fn_with_state(api.clone(), answers::shelve))
+        .route_layer(middleware::from_fn_with_state(api.clone(), count_malformed))
         .route_layer(middleware::from_fn_with_state(api.clone(), while_running));
     let router = finish(pages::add_to(probes::add_to(router)))
         .layer(middleware::from_fn_with_state(clients.clone(), rate::limit))
         .layer(middleware::from_fn(pages::allow_any_origin));
-    let public = Door { listener: listeners.public, router, https, clients: Some(clients) };
+    let clients = Some((clients, api.connections.clone()));
+    let public = Door { listener: listeners.public, router, https, clients };
     let operator = listeners.operator.map(|listener| Door {
         listener,
         router: finish(probes::add_to(operator::router())),
@@ -122,6 +143,14 @@ async fn while_running(api: Shared, request: Request, next: Next) -> Result<Resp
         return Err(Failure::stopped());
     }
     Ok(next.run(request).await)
+}
+
+async fn count_malformed(api: Shared, request: Request, next: Next) -> Response {
+    let response = next.run(request).await;
+    if matches!(response.status(), StatusCode::BAD_REQUEST | StatusCode::PAYLOAD_TOO_LARGE) {
+        api.malformed.fetch_add(1, Ordering::Relaxed);
+    }
+    response
 }
 
 /// What a long poll found.

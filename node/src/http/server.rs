@@ -8,6 +8,8 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use axum::Router;
+use electt_p2p::Crowd;
+use futures::FutureExt;
 use futures::future::{OptionFuture, join3};
 use hyper::Request;
 use hyper::body::Incoming;
@@ -15,6 +17,7 @@ use hyper::server::conn::http1;
 use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::oneshot;
@@ -23,19 +26,35 @@ use tokio::time::{Sleep, sleep};
 
 use super::rate::{Clients, Peer};
 use super::{Https, Upkeep};
-use crate::limits::{MAX_CONNECTIONS, PATIENCE};
+use crate::limits::{MAX_CONNECTIONS, PATIENCE, SPARE_FILES};
 
 /// Bounds a request's head, and what each connection buffers.
 const BUFFER_BYTES: usize = 32 * 1024;
 /// The pause after a failure to accept, which mostly means that the process is out of files.
 const ACCEPT_PAUSE: Duration = Duration::from_millis(250);
+/// Connections that have been told to make room, and have yet to close.
+const LEAVING: usize = 32;
+
+/// Idle connections must not take the files that the store and the peers need. Many systems allow
+/// a process only 1,024 until it asks for more.
+pub(super) fn connection_limit() -> usize {
+    let (limit, wanted) = (getrlimit(Resource::Nofile), (MAX_CONNECTIONS + SPARE_FILES) as u64);
+    if limit.current.is_some_and(|current| current < wanted) {
+        let current = Some(limit.maximum.map_or(wanted, |most| most.min(wanted)));
+        // What was granted is read back below.
+        let _ = setrlimit(Resource::Nofile, Rlimit { current, ..limit });
+    }
+    let files = getrlimit(Resource::Nofile).current.map_or(wanted, |n| n.min(wanted)) as usize;
+    files.saturating_sub(SPARE_FILES).max(files / 4)
+}
 
 /// A listener, and what is behind it.
 pub(super) struct Door {
     pub listener: TcpListener,
     pub router: Router,
     pub https: Option<Https>,
-    pub clients: Option<Arc<Clients>>,
+    /// Without these, a connection over the limit waits to be accepted.
+    pub clients: Option<(Arc<Clients>, Crowd)>,
 }
 
 /// Dropping it closes every connection.
@@ -46,7 +65,7 @@ pub struct Server {
 
 impl Server {
     pub(super) fn start(public: Door, operator: Option<Door>, upkeep: Option<Upkeep>) -> Self {
-        Self::open(public, operator, upkeep, MAX_CONNECTIONS)
+        Self::open(public, operator, upkeep, MAX_CONNECTIONS + LEAVING)
     }
 
     /// Serves other routes than a node's with the same care, on at most `limit` connections.
@@ -100,8 +119,8 @@ async fn accept(door: Door, connections: &mut JoinSet<()>, limit: usize) {
         match accepted {
             Ok((stream, peer)) => {
                 let peer = peer.ip();
-                let counted = clients.as_ref().filter(|clients| !clients.is_proxy(peer));
-                let place = counted.map(|clients| clients.enter(peer));
+                let counted = clients.as_ref().filter(|(clients, _)| !clients.is_proxy(peer));
+                let place = counted.map(|(clients, _)| clients.enter(peer));
                 if matches!(place, Some(None)) {
                     continue;
                 }
@@ -109,13 +128,19 @@ async fn accept(door: Door, connections: &mut JoinSet<()>, limit: usize) {
                 let _ = stream.set_nodelay(true);
                 let stream = Impatient { stream, stalled: None };
                 let (router, https) = (router.clone(), https.clone());
-                connections.spawn(async move {
+                let conversation = async move {
                     let _place = place;
                     let Some(https) = https else { return converse(stream, peer, router).await };
                     if let Some(stream) = https.accept(stream).await {
                         converse(stream, peer, router).await;
                     }
-                });
+                };
+                match &clients {
+                    Some((_, crowd)) => {
+                        connections.spawn(crowd.admit(peer, conversation).map(drop))
+                    }
+                    None => connections.spawn(conversation),
+                };
             }
             Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
             Err(error) => {

@@ -138,6 +138,10 @@ impl Pump {
             }
             Event::Request { id, from, bytes } => Input::Request { id, from, bytes },
             Event::Response { id, result, .. } => Input::Response { id, result },
+            Event::Servers(servers) => {
+                self.core.set_servers(servers);
+                return Ok(());
+            }
             Event::KnownPeers(addresses) => return Ok(peers::save(&self.home, &addresses)?),
         };
         self.handle(input)
@@ -164,7 +168,7 @@ impl Pump {
             let (own, others): (Vec<_>, Vec<_>) =
                 peers::on_log(&state)?.into_iter().partition(|(of, _)| Some(*of) == key);
             own.into_iter().for_each(|(_, address)| network.announce(address));
-            others.into_iter().for_each(|(_, address)| network.introduce(address));
+            network.set_servers(others.into_iter().map(|(_, address)| address).collect());
             self.more_instances = state.status()?.seal.is_none();
         }
         Ok(())

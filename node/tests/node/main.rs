@@ -20,6 +20,7 @@ mod sim;
 mod sockets;
 mod staff;
 mod stations;
+mod strangers;
 mod sync;
 mod tally;
 mod tellers;

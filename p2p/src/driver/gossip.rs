@@ -11,7 +11,7 @@ use libp2p::gossipsub::{self, MessageAcceptance, MessageId, PublishError};
 use super::Driver;
 use crate::conduct::PENALTY;
 use crate::events::Lane;
-use crate::limits::ITEM_BYTES;
+use crate::limits::{ITEM_BYTES, STRANGER_GOSSIP};
 use crate::{Event, GossipId, Topic, Verdict, random};
 
 const SALT_BYTES: usize = size_of::<u64>();
@@ -71,6 +71,8 @@ impl Driver {
         if verdict == Verdict::Reject {
             self.penalise(id.from, PENALTY);
             self.status.lock().stats.rejected += 1;
+        } else if verdict == Verdict::Ignore {
+            self.status.lock().stats.ignored += 1;
         }
     }
 
@@ -101,7 +103,39 @@ impl Driver {
         }
     }
 
+    /// Gossipsub keeps a record of each message for two minutes, whatever the verdict, so only a
+    /// limit on their rate bounds its memory. Of a muted peer's messages it keeps none.
+    fn count_gossip(&mut self, from: PeerId) {
+        let Some(peer) = self.peers.get_mut(&from).filter(|peer| !peer.shares.is_server) else {
+            return;
+        };
+        (peer.gossip, self.hearsay) = (peer.gossip + 1, self.hearsay + 1);
+        if peer.gossip >= STRANGER_GOSSIP && self.hearsay >= self.profile.tuning().strangers_gossip
+        {
+            self.set_muted(from, true);
+        }
+    }
+
+    pub(super) fn hear_all_again(&mut self) {
+        self.hearsay = 0;
+        self.peers.values_mut().for_each(|peer| peer.gossip = 0);
+        for id in self.peers.keys().copied().collect::<Vec<PeerId>>() {
+            self.set_muted(id, false);
+        }
+    }
+
+    pub(super) fn set_muted(&mut self, id: PeerId, muted: bool) {
+        let Some(peer) = self.peers.get_mut(&id).filter(|p| p.is_muted != muted) else { return };
+        peer.is_muted = muted;
+        self.status.lock().stats.mutes += u64::from(muted);
+        let behaviour = self.swarm.behaviour_mut();
+        for gossip in [&mut behaviour.urgent, &mut behaviour.bulk] {
+            if muted { gossip.blacklist_peer(&id) } else { gossip.remove_blacklisted_peer(&id) }
+        }
+    }
+
     fn receive(&mut self, id: GossipId, mut bytes: Vec<u8>) {
+        self.count_gossip(id.from);
         let length = bytes.len().checked_sub(SALT_BYTES);
         let Some(length) = length.filter(|&length| length <= self.max_gossip_bytes) else {
             return self.validate(id, Verdict::Reject);

@@ -25,6 +25,9 @@ pub struct Peer {
     pub subscribed: [bool; Topic::ALL.len()],
     pub shares: Shares,
     pub responses: Budget,
+    /// Its gossip since the last review.
+    pub gossip: usize,
+    pub is_muted: bool,
     /// Where its first connection leads.
     pub remote: Multiaddr,
     pub offers_relay: bool,
@@ -98,6 +101,8 @@ impl Driver {
                 let _ = self.swarm.disconnect_peer_id(*id);
             }
         }
+        self.status.lock().stats.refused =
+            self.swarm.behaviour().gate.refused + self.handshakes.evictions();
         let improved = self.status.lock().conduct.forgive();
         for id in improved {
             self.swarm.behaviour_mut().bans.unblock_peer(id);
@@ -123,6 +128,8 @@ impl Driver {
             subscribed: Default::default(),
             shares: Shares::new(tuning.lane_bytes),
             responses: Budget::new(PEER_RESPONSE_BYTES),
+            gossip: 0,
+            is_muted: false,
             remote: address::split(remote).0,
             offers_relay: false,
             lines: HashMap::new(),
@@ -133,6 +140,7 @@ impl Driver {
             run: None,
             session: None,
         });
+        peer.shares.is_server = self.swarm.behaviour().gate.is_server(&id);
         peer.lines.insert(connection, Line { is_relayed, since: now, heard: now });
         if is_relayed {
             tracing::info!(peer = %id, "connected through a relay");
@@ -158,6 +166,7 @@ impl Driver {
         if let Some(autonat) = self.swarm.behaviour_mut().autonat.as_mut() {
             autonat.0.remove_server(&id);
         }
+        self.set_muted(id, false);
         if let Some(session) = self.peers.remove(&id).and_then(|peer| peer.session) {
             self.status.lock().stats.peers -= 1;
             self.has_leads = true;

@@ -45,11 +45,15 @@ impl Driver {
         }
     }
 
-    pub(super) fn respond(&mut self, id: ResponseId, bytes: Vec<u8>, ticket: Ticket) {
+    pub(super) fn respond(&mut self, id: ResponseId, bytes: Vec<u8>) {
         let Some((peer, channel)) = self.requests.theirs.remove(&id) else { return };
         let Some(peer) = self.peers.get(&peer) else { return };
         let Some(share) = peer.responses.take_for(&bytes) else { return self.count_dropped(1) };
-        let shared = (bytes.len() > SMALL_RESPONSE_BYTES).then_some(ticket);
+        let is_shared = bytes.len() > SMALL_RESPONSE_BYTES && !peer.shares.is_server;
+        let shared = is_shared.then(|| self.unread.take_for(&bytes)).flatten();
+        if is_shared && shared.is_none() {
+            return self.count_dropped(1);
+        }
         let response = Response { bytes, _tickets: [shared, Some(share)] };
         // This fails only if the peer no longer waits.
         let _ = self.swarm.behaviour_mut().requests.send_response(channel, response);

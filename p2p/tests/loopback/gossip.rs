@@ -98,6 +98,24 @@ fn a_republish_passes_a_relay_that_has_seen_it_and_reaches_a_late_joiner() {
 }
 
 #[test]
+fn the_first_message_after_a_quiet_spell_reaches_every_peer() {
+    // More than both meshes hold, since gossip itself keeps those connections open.
+    const PEERS: usize = 10;
+    let mut hub = Node::start(config(&[TCP], &[]));
+    let mut leaves: Vec<Node> = (0..PEERS).map(|_| leaf(&hub)).collect();
+    hub.await_peers(PEERS as u64);
+    // Past libp2p's default limit on idleness, and our own on silence.
+    std::thread::sleep(std::time::Duration::from_secs(17));
+    while let Some(event) = hub.events.try_recv() {
+        assert!(!matches!(event, Event::PeerDown(_)), "a quiet peer was dropped");
+    }
+    hub.network.publish(Topic::Agreement, b"first".to_vec());
+    for leaf in &mut leaves {
+        assert_eq!(leaf.gossip().2, b"first");
+    }
+}
+
+#[test]
 fn an_unread_flood_is_bounded_and_does_not_hold_up_agreement() {
     let (sender, mut receiver) = Node::pair(TCP);
     until(|| {

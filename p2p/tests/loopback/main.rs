@@ -4,3 +4,4 @@ mod gossip;
 mod node;
 mod peers;
 mod requests;
+mod strangers;

@@ -69,6 +69,11 @@ impl Node {
         Self::try_start(config).unwrap()
     }
 
+    /// Another node on this one's runtime, which freezes with it.
+    pub fn start_beside(&self, config: Config) -> (Network, Events) {
+        self.runtime.block_on(Network::start(config)).unwrap()
+    }
+
     /// Two nodes that are up for each other.
     pub fn pair(listen: &str) -> (Self, Self) {
         let mut first = Self::start(config(&[listen], &[]));

@@ -1,0 +1,118 @@
+//! Memory for bodies that are on their way in or out, which slow clients cannot keep from others.
+//!
+//! When it is full, the body that has been there longest is thrown away. Refusing the newest would
+//! let a few clients that stop halfway shut everyone out.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use axum::body::Bytes;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use crate::limits::CHUNK_BYTES;
+
+/// Clones share it.
+#[derive(Clone)]
+pub struct Shelf(Arc<Mutex<Contents>>);
+
+struct Contents {
+    /// A permit for each byte.
+    room: Arc<Semaphore>,
+    /// By the order of their coming.
+    bodies: BTreeMap<u64, (Vec<u8>, OwnedSemaphorePermit)>,
+    arrivals: u64,
+    evictions: u64,
+}
+
+/// One body, unless that has been thrown away.
+pub struct Item(Shelf, u64);
+
+impl Drop for Item {
+    fn drop(&mut self) {
+        self.0.contents().bodies.remove(&self.1);
+    }
+}
+
+impl Contents {
+    fn make_room(&mut self, bytes: usize, for_body: u64) -> Option<OwnedSemaphorePermit> {
+        let bytes = u32::try_from(bytes).ok()?;
+        loop {
+            if let Ok(room) = self.room.clone().try_acquire_many_owned(bytes) {
+                return Some(room);
+            }
+            drop(self.bodies.first_entry().filter(|oldest| *oldest.key() < for_body)?.remove());
+            self.evictions += 1;
+        }
+    }
+}
+
+impl Shelf {
+    pub fn new(bytes: usize) -> Self {
+        let (room, bodies) = (Arc::new(Semaphore::new(bytes)), BTreeMap::new());
+        Self(Arc::new(Mutex::new(Contents { room, bodies, arrivals: 0, evictions: 0 })))
+    }
+
+    fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The body counts as `overhead` bytes longer than it is.
+    pub fn put(&self, body: Vec<u8>, overhead: usize) -> Option<Item> {
+        let mut contents = self.contents();
+        contents.arrivals += 1;
+        let number = contents.arrivals;
+        let room = contents.make_room(body.len() + overhead, number)?;
+        contents.bodies.insert(number, (body, room));
+        Some(Item(self.clone(), number))
+    }
+
+    pub fn evictions(&self) -> u64 {
+        self.contents().evictions
+    }
+}
+
+impl Item {
+    pub fn extend(self, piece: &[u8]) -> Option<Self> {
+        let mut contents = self.0.contents();
+        let (mut body, mut room) = contents.bodies.remove(&self.1)?;
+        room.merge(contents.make_room(piece.len(), self.1)?);
+        body.extend_from_slice(piece);
+        contents.bodies.insert(self.1, (body, room));
+        drop(contents);
+        Some(self)
+    }
+
+    /// The body keeps its room for as long as the permit lives, and is no longer thrown away.
+    pub fn take(self) -> Option<(Vec<u8>, OwnedSemaphorePermit)> {
+        self.0.contents().bodies.remove(&self.1)
+    }
+
+    pub fn chunk(&self, from: usize) -> Option<Bytes> {
+        self.0.contents().bodies.get(&self.1).map(|(body, _)| chunk(body, from))
+    }
+}
+
+/// A copy of as much as a connection may hold at once. It is empty at the end.
+pub fn chunk(body: &[u8], from: usize) -> Bytes {
+    let rest = body.get(from..).unwrap_or_default();
+    Bytes::copy_from_slice(&rest[..rest.len().min(CHUNK_BYTES)])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_oldest_unfinished_body_makes_room() {
+        let shelf = Shelf::new(10);
+        let finished = shelf.put(vec![0; 2], 0).and_then(Item::take).unwrap();
+        let [old, young] = [1, 2].map(|byte| shelf.put(vec![byte; 3], 1).unwrap());
+        let new = shelf.put(vec![3], 0).unwrap().extend(&[4]).unwrap();
+        assert_eq!((old.chunk(0), shelf.evictions()), (None, 1));
+        assert!(young.extend(&[0; 3]).is_none(), "an older body pushed out a newer one");
+        assert_eq!(new.chunk(1).unwrap(), [4].as_slice());
+        assert!(shelf.put(vec![0; 9], 0).is_none());
+        drop(finished);
+        assert!(shelf.put(vec![0; 10], 0).is_some());
+    }
+}

@@ -1,0 +1,128 @@
+//! Limits on connections, which strangers cannot turn against the log's servers.
+//!
+//! A server is whoever answers at one of the addresses that the log gives. libp2p's own limits
+//! cannot learn that, and keep an entry for every peer that has ever connected.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::convert::Infallible;
+use std::task::{Context, Poll};
+
+use libp2p::core::Endpoint;
+use libp2p::core::transport::PortUse;
+use libp2p::swarm::{ConnectionDenied, ConnectionId, FromSwarm, NetworkBehaviour, ToSwarm, dummy};
+use libp2p::{Multiaddr, PeerId};
+
+use crate::limits::{MAX_DIALS, MAX_PEER_CONNECTIONS};
+use crate::{Profile, address};
+
+pub struct Gate {
+    profile: Profile,
+    /// The servers' addresses, each with who answers there.
+    servers: HashMap<Multiaddr, Option<PeerId>>,
+    dials: HashSet<ConnectionId>,
+    open: HashMap<ConnectionId, (PeerId, Endpoint)>,
+    /// Connections that others opened, and for which there was no room.
+    pub refused: u64,
+}
+
+fn no_room() -> ConnectionDenied {
+    ConnectionDenied::new("there is no room for another connection")
+}
+
+impl Gate {
+    pub fn new(profile: Profile) -> Self {
+        let (servers, dials, open) = Default::default();
+        Self { profile, servers, dials, open, refused: 0 }
+    }
+
+    /// Replaces the servers' addresses. Each comes with its holder, if that is known.
+    pub fn set_servers(&mut self, servers: impl Iterator<Item = (Multiaddr, Option<PeerId>)>) {
+        self.servers = servers.collect();
+    }
+
+    pub fn servers(&self) -> BTreeSet<PeerId> {
+        self.servers.values().flatten().copied().collect()
+    }
+
+    pub fn is_server(&self, peer: &PeerId) -> bool {
+        self.servers.values().flatten().any(|server| server == peer)
+    }
+
+    fn let_in(&self, peer: PeerId, side: Endpoint) -> Result<Handler, ConnectionDenied> {
+        // A light node is to have few connections, whoever they are with.
+        let exempt = if self.profile.light { BTreeSet::new() } else { self.servers() };
+        let tuning = self.profile.tuning();
+        let limit = if side == Endpoint::Listener { tuning.incoming } else { tuning.outgoing };
+        let strangers = self.open.values().filter(|(of, on)| *on == side && !exempt.contains(of));
+        let own = self.open.values().filter(|(of, _)| *of == peer);
+        let room = exempt.contains(&peer) || strangers.count() < limit;
+        (room && own.count() < MAX_PEER_CONNECTIONS).then_some(Handler {}).ok_or_else(no_room)
+    }
+}
+
+type Handler = dummy::ConnectionHandler;
+
+impl NetworkBehaviour for Gate {
+    type ConnectionHandler = Handler;
+    type ToSwarm = Infallible;
+
+    fn handle_established_inbound_connection(
+        &mut self,
+        _: ConnectionId,
+        peer: PeerId,
+        _: &Multiaddr,
+        _: &Multiaddr,
+    ) -> Result<Handler, ConnectionDenied> {
+        self.let_in(peer, Endpoint::Listener).inspect_err(|_| self.refused += 1)
+    }
+
+    fn handle_pending_outbound_connection(
+        &mut self,
+        id: ConnectionId,
+        _: Option<PeerId>,
+        addresses: &[Multiaddr],
+        _: Endpoint,
+    ) -> Result<Vec<Multiaddr>, ConnectionDenied> {
+        if !addresses.iter().any(|to| self.servers.contains_key(&address::split(to).0)) {
+            if self.dials.len() >= MAX_DIALS {
+                return Err(no_room());
+            }
+            self.dials.insert(id);
+        }
+        Ok(Vec::new())
+    }
+
+    fn handle_established_outbound_connection(
+        &mut self,
+        _: ConnectionId,
+        peer: PeerId,
+        to: &Multiaddr,
+        _: Endpoint,
+        _: PortUse,
+    ) -> Result<Handler, ConnectionDenied> {
+        if let Some(holder) = self.servers.get_mut(&address::split(to).0) {
+            *holder = Some(peer);
+        }
+        self.let_in(peer, Endpoint::Dialer)
+    }
+
+    fn on_swarm_event(&mut self, event: FromSwarm) {
+        match event {
+            FromSwarm::ConnectionEstablished(new) => {
+                self.dials.remove(&new.connection_id);
+                self.open.insert(new.connection_id, (new.peer_id, new.endpoint.to_endpoint()));
+            }
+            FromSwarm::ConnectionClosed(closed) => _ = self.open.remove(&closed.connection_id),
+            FromSwarm::DialFailure(failed) => _ = self.dials.remove(&failed.connection_id),
+            _ => {}
+        }
+    }
+
+    fn on_connection_handler_event(&mut self, _: PeerId, _: ConnectionId, event: Infallible) {
+        match event {}
+    }
+
+    fn poll(&mut self, _: &mut Context<'_>) -> Poll<ToSwarm<Infallible, Infallible>> {
+        Poll::Pending
+    }
+}
