@@ -54,10 +54,7 @@ fn three_of_four_go_on_and_the_fourth_returns() {
 #[test]
 fn a_proposer_that_restarts_does_not_sign_twice() {
     for forgetful in [false, true] {
-        let mut sim = Sim::new(7, 5);
-        sim.hand_over(1..5);
-        sim.await_keys(&GroupId::OF_INSTANCES);
-        sim.settle();
+        let mut sim = four_at_rest(7);
         let turn = |later: u64| 1 + (sim.height(BOOT).unwrap() + 1 + later) as usize % 4;
         let (proposer, absent) = (turn(0), [turn(2), turn(3)]);
         absent.into_iter().for_each(|i| sim.stop(i));
@@ -80,6 +77,45 @@ fn a_proposer_that_restarts_does_not_sign_twice() {
         let faults: Vec<Fault> = faults.into_iter().map(|(_, fault, _)| fault).collect();
         assert_eq!(faults, Vec::from_iter(forgetful.then_some(Fault::SignedTwice)));
     }
+}
+
+/// Nodes 1 to 4 are the neighbours, and have nothing to do.
+fn four_at_rest(seed: u64) -> Sim {
+    let mut sim = Sim::new(seed, 5);
+    sim.hand_over(1..5);
+    sim.await_keys(&GroupId::OF_INSTANCES);
+    sim.settle();
+    sim
+}
+
+#[test]
+fn a_round_whose_votes_are_all_lost_goes_on_when_they_are_sent_again() {
+    let mut sim = four_at_rest(8);
+    let (height, message) = (sim.height(1), sim.sign(&key(BOOT), &provider()));
+    sim.loss_percent = 100;
+    for i in 1..5 {
+        sim.call(i, Call::Post(message.clone())).unwrap();
+    }
+    // By then each has voted, and no timer ends a round in which it has heard no quorum.
+    sim.pass(30_000);
+    assert!((1..5).all(|i| sim.height(i) == height && sim.core(i).health().round == 0));
+    sim.loss_percent = 0;
+    sim.until(|sim| (1..5).all(|i| sim.placement(i, &message).is_some()));
+    sim.assert_no_blame();
+}
+
+#[test]
+fn a_node_whose_clock_is_minutes_off_shows_it_and_the_log_goes_on() {
+    const FAST_MS: u64 = 300_000;
+    let mut sim = four_at_rest(9);
+    sim.set_clock(2, FAST_MS);
+    // Each neighbour has a turn to propose.
+    for _ in 0..4 {
+        sim.decree(&provider());
+    }
+    sim.until(|sim| (sim.core(2).health().skew_ms + FAST_MS as i64).abs() < 10_000);
+    assert!(sim.blocks(BOOT).iter().all(|block| block.block.header.time <= sim.now));
+    sim.assert_no_blame();
 }
 
 #[test]

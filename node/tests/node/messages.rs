@@ -105,7 +105,8 @@ fn a_sheet_key_gets_one_waiting_message() {
     sim.call(BOOT, Call::Post(first.clone())).unwrap();
     sim.stop(BOOT);
     sim.start(BOOT);
-    assert_eq!(sim.call(BOOT, Call::Post(second.clone())).unwrap_err().error, "Busy");
+    let refusal = sim.call(BOOT, Call::Post(second.clone())).unwrap_err();
+    assert_eq!((refusal.error.as_str(), refusal.retry), ("Busy", true));
     assert_eq!(sim.gossip(BOOT, Topic::Messages, encode(&second)), Verdict::Ignore);
     sim.start(1);
     sim.apply(BOOT, &first);

@@ -123,6 +123,27 @@ fn a_second_vote_and_a_used_sheet_are_refused() {
 }
 
 #[test]
+fn a_full_station_asks_for_a_retry_and_loses_no_vote_that_it_took() {
+    let mut sim = Sim::brisk(7, 2);
+    sim.configure(100, 10_000);
+    let open = sim.open_as(&Plan::small());
+    sim.cast(&open, 1, [110]);
+    // No vote is checked from now on, so those that come pile up.
+    sim.nodes[1].backlog = Some(Vec::new());
+    let (_, vote) = open.vote(&sim, 111);
+    let callers = sim.begin(1, vec![Call::Submit(vote.clone()); 5_000]);
+    let refusal = sim.replies[callers.last().unwrap()].clone().unwrap_err();
+    assert_eq!((refusal.error.as_str(), refusal.retry), ("Busy", true));
+    assert!(refusal.message.contains("send this again"), "{refusal:?}");
+    assert_eq!((sim.replies.get(&callers[0]), sim.core(1).held_votes()), (None, 1));
+
+    sim.nodes[1].backlog = None;
+    sim.restart(1);
+    assert!(sim.submit(1, &vote).unwrap().is_some());
+    assert!(sim.finish(&open, 2).ignored.is_empty());
+}
+
+#[test]
 fn a_vote_that_cannot_be_written_gets_no_receipt() {
     let mut sim = Sim::brisk(6, 2);
     let open = sim.open_as(&Plan::small());

@@ -31,10 +31,34 @@ fn terminate(network: &Network, name: Name) {
     network.kill(name);
 }
 
+/// What `/readyz` says: "ok", or why not.
+fn readiness(url: &str) -> String {
+    match get(url, "/readyz").unwrap() {
+        (200, body) => body.trim().to_owned(),
+        (503, body) => json(&body)["message"].to_string(),
+        other => panic!("{other:?}"),
+    }
+}
+
+/// Whether a new node that fetches the log of `peer` was seen to be catching up. It ends ready.
+fn is_seen_catching_up(scratch: &Scratch, home: &str, peer: &Ready) -> bool {
+    let options = ["--log", &peer.log.to_string(), "--peer", &peer.addresses[0]];
+    let (_node, ready) = run(scratch, home, &options);
+    let blocks = |url: &str| json(&get(url, "/v1/status").unwrap().1)["blocks"].as_u64().unwrap();
+    let (whole, mut seen) = (blocks(&peer.http), false);
+    eventually("it has the log, and is ready", || {
+        let answer = readiness(&ready.http);
+        seen |= answer.contains("is catching up");
+        answer == "ok" && blocks(&ready.http) >= whole
+    });
+    seen
+}
+
 #[test]
 fn a_node_is_alive_at_once_and_ready_when_it_has_the_log() {
     let scratch = Scratch::new("");
     let (owner, first) = run(&scratch, "owner", &["--new-log", "Club"]);
+    eventually("it is ready, with no peer", || readiness(&first.http) == "ok");
     drop(owner);
     let (_joiner, joiner) = run(&scratch, "joiner", &["--log", &first.log.to_string()]);
     let listeners = [&joiner.http, &joiner.metrics];
@@ -73,6 +97,9 @@ fn servers_are_stopped_restored_and_moved_and_no_vote_is_lost() {
         terminate(&network, Name::Station);
         let station = network.start(Name::Station).await.unwrap();
         assert_eq!(network.node(Name::Station).unwrap().status().await.unwrap().votes, 5);
+        eventually("it is ready, on a stalled log", || readiness(&station.http) == "ok");
+        // Catching up is soon over, so it may take more than one newcomer to see it.
+        assert!((0..10).any(|n| is_seen_catching_up(&scratch, &format!("new-{n}"), &station)));
         terminate(&network, restored);
         fs::copy(&backup, &store).unwrap();
         network.start(restored).await.unwrap();

@@ -6,7 +6,7 @@ use electt_election::{
     ChainError, Depth, Follower, Invalid, MemoryStore, Refusal, TooSoon, admit, check_proposal,
     execute,
 };
-use electt_rules::{FORMS, World};
+use electt_rules::{FORMS, World, log_bytes, verify};
 use electt_wire::body::{Body, Profile};
 use electt_wire::limits::MAX_BODY_BYTES;
 use electt_wire::{
@@ -136,6 +136,19 @@ fn every_message_must_be_admissible() {
     let (digest, body) = message.check(world.log()).unwrap();
     let answer = admit(world.store(), &message, digest, &body).unwrap();
     assert!(matches!(answer, Err(Refusal::OnLog(placement)) if placement.height == height));
+}
+
+#[test]
+fn the_report_names_the_block_and_the_place_of_what_is_ignored() {
+    let mut world = world("open");
+    let messages = ["alice", "bob", "alice"].map(|by| profile(&mut world, by));
+    let height = world.blocks().len() as u64;
+    world.commit(messages.into(), world.now().plus(1)).unwrap();
+    world.play("cast ana alice hold=yes\ncast raj bob fault=invented\nfinish").unwrap();
+    let ignored = verify(&log_bytes(world.blocks())).unwrap().ignored;
+    let found: Vec<_> = ignored.iter().map(|i| (i.block, i.message, i.item, i.reason)).collect();
+    let vote = (height + 1, 0, Some(3), "BadIdentitySignature");
+    assert_eq!(found, [(height, 2, None, "AlreadySaid"), vote]);
 }
 
 #[test]

@@ -187,6 +187,16 @@ impl Union {
         assert_eq!(recipients(&notices), addresses(0..VOTERS));
         says(letter_to(&notices, &address(3)), &["Dear Zoë Müller 03,", "Your ID: 00003"]);
         assert!(notices.iter().all(|notice| !notice.body.contains("/vote#")));
+
+        // One voter has no address, and the mail server refuses that of the voter with no name.
+        let refused = format!("_{}", address(NAMELESS));
+        let faulty = roll(0..VOTERS).replace(&address(1), "").replace(&address(NAMELESS), &refused);
+        organiser.write("faulty.csv", &faulty);
+        let (mailing, said) = exits(1, &mut organiser.electt("codes notice faulty.csv --json"));
+        let mailing = crate::support::json(&mailing);
+        assert_eq!(each(&mailing["failures"], "id"), json!(["00001", "00004"]));
+        assert_eq!(mailing["already_sent"], VOTERS - 2);
+        says(&said, &["00001, line 4: the roll has no address", &format!("<{refused}>, line 7:")]);
     }
 
     fn seal(&self) -> String {

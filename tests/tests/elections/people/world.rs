@@ -62,9 +62,9 @@ pub struct World {
 }
 
 impl World {
-    /// `None` if the mail server is not installed.
+    /// `None` if the mail server is not installed. It refuses addresses that begin with `_`.
     pub fn new() -> Option<Self> {
-        let mail = Mailpit::start(Setup::default())?;
+        let mail = Mailpit::start(Setup { allowed_recipients: Some("^[^_]"), ..Setup::default() })?;
         Some(Self { servers: Vec::new(), mail, scratch: Scratch::new("") })
     }
 
