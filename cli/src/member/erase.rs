@@ -11,26 +11,46 @@ use crate::error::Error;
 use crate::session::{SECRET_NAME, Session};
 use crate::terminal;
 
+/// A log whose election has no result.
+pub struct Ended<'a> {
+    pub state: State<'a>,
+    pub phase: Phase,
+    /// A node that holds another history.
+    pub rival: Option<&'a str>,
+}
+
+impl Ended<'_> {
+    /// Why this log is not enough to erase `key`.
+    ///
+    /// Only a member's own answer to the set-up shows that this is the real election. Without that
+    /// test, an owner could serve a rival history that fails, and so destroy the member's share.
+    /// Two histories that part after the answer both hold it.
+    fn doubt(&self, key: PublicKey) -> Result<Option<String>, Error> {
+        let claim = format!("This log says that the election was {}", self.phase);
+        Ok(match self.rival {
+            Some(url) => Some(format!("{claim}, but {url} holds another history")),
+            None => (!has_answered(&self.state, key)?).then_some(claim),
+        })
+    }
+}
+
 /// Erases the member's secret, and those on the tokens that the member holds for others.
-///
-/// Only a member's own answer to the set-up shows that this is the real election. Without that
-/// test, an owner could serve a rival history that fails, and so destroy the member's share.
-pub fn secrets(session: &Session, state: &State, phase: Phase) -> Result<(), Error> {
-    let held = Held::in_home(session, state)?;
+pub fn secrets(session: &Session, ended: &Ended) -> Result<(), Error> {
+    let (held, phase) = (Held::in_home(session, &ended.state)?, ended.phase);
     for (name, file) in held.files() {
-        on_token(session, state, phase, (name, file), || held.unlock(file))?;
+        on_token(session, ended, (name, file), || held.unlock(file))?;
     }
     if let Some(file) = session.token()? {
         let unlock = || session.keyring(&file).cloned();
-        return on_token(session, state, phase, (TokenFile::OWN, &file), unlock);
+        return on_token(session, ended, (TokenFile::OWN, &file), unlock);
     }
     if session.vault.get(SECRET_NAME)?.is_none() {
         return Ok(());
     }
-    if !has_answered(state, session.member()?.public())? {
+    if let Some(doubt) = ended.doubt(session.member()?.public())? {
         terminal::say(format_args!(
-            "This log says that the election was {phase}. Check that with another member; then \
-             delete this home and destroy your recovery sheet."
+            "{doubt}. Check that with another member; then delete this home and destroy your \
+             recovery sheet."
         ));
         return Ok(());
     }
@@ -45,16 +65,15 @@ pub fn secrets(session: &Session, state: &State, phase: Phase) -> Result<(), Err
 /// A token that is out of reach does not end the command. The home remembers it until it is done.
 fn on_token(
     session: &Session,
-    state: &State,
-    phase: Phase,
+    ended: &Ended,
     (name, file): (&str, &TokenFile),
     unlock: impl FnOnce() -> Result<Keyring, Error>,
 ) -> Result<(), Error> {
-    let label = &file.token.label;
-    if !has_answered(state, PublicKey(file.key))? {
+    let (label, phase) = (&file.token.label, ended.phase);
+    if let Some(doubt) = ended.doubt(PublicKey(file.key))? {
         terminal::say(format_args!(
-            "This log says that the election was {phase}. Check that with another member; then \
-             wipe the token {label:?} with its maker's tool."
+            "{doubt}. Check that with another member; then wipe the token {label:?} with its \
+             maker's tool."
         ));
         return Ok(());
     }

@@ -73,7 +73,7 @@ pub enum MemberError {
     #[error("cannot write {path:?}: {cause}; name a new file, in a folder that you may write to")]
     Write { path: PathBuf, cause: std::io::Error },
     #[error(
-        "the sheet or token has not seen the seal, so it cannot tell the real election from an \
+        "the sheet or token holds no fingerprint, so it cannot tell the real election from an \
          imitation; get the fingerprint from another member or a voter's mail, and add \
          --fingerprint"
     )]

@@ -6,7 +6,8 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, Subcommand};
-use electt_client::recovery::Sheet;
+use electt_client::Member;
+use electt_client::recovery::{Sheet, has_answered};
 use serde_json::json;
 use zeroize::Zeroizing;
 
@@ -17,7 +18,7 @@ use super::{MemberError, do_what_is_due, passphrase};
 use crate::codes::MASTER;
 use crate::error::Error;
 use crate::operator::config::NodeFile;
-use crate::session::{Common, Kind, SECRET_NAME, Session};
+use crate::session::{Common, Connection, Kind, SECRET_NAME, Session};
 use crate::terminal;
 
 const MAX_SHEET_BYTES: usize = 64 * 1024;
@@ -117,22 +118,26 @@ async fn print(args: &Print) -> Result<(), Error> {
         return Err(MemberError::NoSheet.into());
     }
     // The sheet is whole without a node, which only adds the name and perhaps the fingerprint.
-    let election = match session.connect(&args.common.node).await {
-        Ok(mut connection) => {
-            do_what_is_due(&mut session, &mut connection).await?;
-            election_name(&connection.state())?
+    let connected = session.connect(&args.common.node).await;
+    let mut connection =
+        connected.inspect_err(|error| terminal::say(format_args!("warning: {error}"))).ok();
+    if let Some(connection) = &mut connection {
+        do_what_is_due(&mut session, connection).await?;
+    }
+    let (person, secret) = (&session.person, session.secret()?);
+    let (election, answered) = match connection.as_ref().map(Connection::state) {
+        Some(state) => {
+            let key = Member::new(&secret, person.log).public();
+            (election_name(&state)?, has_answered(&state, key)?)
         }
-        Err(error) => {
-            terminal::say(format_args!("warning: {error}"));
-            session.person.log.to_string()
-        }
+        None => (person.log.to_string(), false),
     };
-    let person = &session.person;
     let sheet = Sheet {
         log: person.log,
         registrar: person.kind == Kind::Registrar,
-        secret: session.secret()?,
-        fingerprint: person.fingerprint,
+        secret,
+        // One that was merely seen first would tie the sheet to what may be an imitation.
+        fingerprint: person.fingerprint.filter(|_| answered),
         codes: passphrase::load(&session.vault, MASTER)?,
     };
     let text = sheet.text(&election, &person.handle, &person.nodes);

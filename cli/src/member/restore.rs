@@ -29,7 +29,7 @@ pub struct Restore {
     /// A file with the sheet's text. Leave it out to type or pipe it in
     #[arg(value_name = "FILE", conflicts_with = "token")]
     sheet: Option<PathBuf>,
-    /// The election's fingerprint, if the sheet is older than the seal and you did not approve
+    /// The election's fingerprint, if it is sealed and you gave no answer to the set-up
     #[arg(long, value_name = "F")]
     fingerprint: Option<Fingerprint>,
     #[command(flatten)]

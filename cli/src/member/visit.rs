@@ -36,7 +36,8 @@ pub async fn do_what_is_due(
     session.remember(connection)?;
     let phase = connection.state().status()?.phase;
     if has_no_result(phase) {
-        erase::secrets(session, &connection.state(), phase)?;
+        let rival = connection.rival().await;
+        erase::secrets(session, &erase::Ended { state: connection.state(), phase, rival })?;
     }
     Ok(posted)
 }

@@ -163,6 +163,19 @@ impl Connection {
         if served { Ok(()) } else { Err(failure.unwrap_or(SessionError::NoNodes.into())) }
     }
 
+    /// A node that holds another history of this log. One that cannot be asked is passed over.
+    pub async fn rival(&self) -> Option<&str> {
+        let differs = async |url: &str, node: &Node<Http>| {
+            let (_, blocks) = claim(url, node, self.log()).await.ok()?;
+            let height = blocks.min(self.blocks()).checked_sub(1)?;
+            let page = timeout(STATUS_TIME, node.blocks(height, 0)).await.ok()?.ok()?;
+            Some(page.first()?.block.header.id() != self.follower.block_id(height)?)
+        };
+        let answers = join_all(self.nodes.iter().map(|(url, node)| differs(url, node))).await;
+        let at = answers.iter().position(|differs| *differs == Some(true))?;
+        Some(&self.nodes[at].0)
+    }
+
     /// Takes what one node has, and puts that node first if it was sound.
     async fn follow(&mut self, url: &str, wait_ms: u64) -> Result<(), Error> {
         let at = self.nodes.iter().position(|(known, _)| known == url);

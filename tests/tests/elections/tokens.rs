@@ -1,12 +1,16 @@
 //! An election with a server and two members on hardware tokens, played by SoftHSM2.
 
+mod rival;
+
 use std::fs;
 use std::path::Path;
 
+use electt_client::recovery::Sheet;
 use electt_client::{Http, Transport};
 use electt_storage::testing::{SoftToken, module};
 use serde_json::{Value, json};
 
+use crate::monitoring::prometheus::get;
 use crate::people::person::Person;
 use crate::people::world::{
     OBSERVERS, World, each, election_file, entry, invitation, link_to, list, make_keys, text,
@@ -190,6 +194,9 @@ impl Hall {
         says(&operator.read("log"), &["ALERT: the token \"rack\" is missing"]);
         let (found, without) = doctor(operator, 1);
         assert_eq!((&found["verdict"], &without), (&json!("problem"), &shares));
+        let (status, why) = get(&world.servers[0].url(), "/readyz").unwrap();
+        assert_eq!((status, why.contains("cannot use its hardware token")), (503, true), "{why}");
+        assert_eq!(get(&world.servers[0].url(), "/healthz").unwrap().0, 200);
         vote(world, 1);
 
         // With a wrong PIN it stays up too, so that no service manager tries that again.
@@ -205,6 +212,7 @@ impl Hall {
         assert!(is_alerted(operator));
         token.plug_into(&operator.folder);
         eventually("the alert is over", || !is_alerted(operator));
+        eventually("it is ready", || get(&world.servers[0].url(), "/readyz").unwrap().0 == 200);
         // Three of the four must sign the block with this vote.
         let last = world.person("server-four");
         world.restart(3, &last, |world| vote(world, 3));
@@ -239,7 +247,7 @@ fn a_members_token_is_erased_once_it_is_there_after_an_abandonment() {
     let _turn = share_the_cores();
     let (Some(mut world), Some(_)) = (World::new(), module()) else { return };
     let (organiser, observers) = (world.person("organiser"), OBSERVERS.map(|n| world.person(n)));
-    let [olga, pedro, _] = &observers;
+    let [olga, pedro, quinn] = &observers;
     let mut token = issue(olga, "red").unwrap();
     organiser.write("election.toml", &election_file("Hall", SECTIONS));
     organiser.run("publish");
@@ -249,15 +257,35 @@ fn a_members_token_is_erased_once_it_is_there_after_an_abandonment() {
         let on_token = if name == "olga" { options(&token, olga) } else { String::new() };
         observer.run(&(join(&invited, name) + &on_token));
     }
-    seal(&world, &observers);
+    let fingerprint = seal(&world, &observers);
 
-    olga.run("approve --object --yes");
-    token.take_out();
+    // A recovery sheet gets the fingerprint only once its holder has answered the set-up.
+    let on_sheet = || {
+        let (sheet, _) = Sheet::parse(text(&pedro.run("key sheet")["sheet"])).unwrap();
+        sheet.fingerprint.map(|printed| printed.to_string())
+    };
+    assert_eq!(on_sheet(), None);
     pedro.run("approve --object --yes");
+    assert_eq!(on_sheet(), Some(fingerprint));
+
+    olga.run("approve --yes");
+    token.take_out();
+    quinn.run("approve --object --yes");
     world.reaches("phase", "abandoned");
     says(&exits(0, &mut olga.electt("status")).1, &["is NOT erased yet", "is missing"]);
     assert_eq!(token.objects(), 4);
     token.plug_into(&olga.folder);
+
+    // Nothing is erased while a node holds another history.
+    let (rival, secret) =
+        (rival::of(&world.servers[0]), pedro.folder.join("electt-home/secrets/secret"));
+    for member in [olga, pedro] {
+        let said = exits(0, &mut member.electt(&format!("status --node {rival}"))).1;
+        says(&said, &[&format!("but {rival} holds another history")]);
+    }
+    assert_eq!((token.objects(), secret.exists()), (4, true));
+    says(&exits(0, &mut pedro.electt("status")).1, &["your secret has been erased"]);
+    assert!(!secret.exists());
     says(&exits(0, &mut olga.electt("status")).1, &["has been destroyed"]);
     assert_eq!(token.objects(), 0);
     assert_eq!(exits(0, &mut olga.electt("status")).1, "");
