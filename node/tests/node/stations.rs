@@ -131,8 +131,8 @@ fn a_full_station_asks_for_a_retry_and_loses_no_vote_that_it_took() {
     // No vote is checked from now on, so those that come pile up.
     sim.nodes[1].backlog = Some(Vec::new());
     let (_, vote) = open.vote(&sim, 111);
-    let callers = sim.begin(1, vec![Call::Submit(vote.clone()); 5_000]);
-    let refusal = sim.replies[callers.last().unwrap()].clone().unwrap_err();
+    let callers = sim.begin(1, (0..5_000).map(|_| Call::Submit(vote.clone())));
+    let refusal = sim.replies.remove(callers.last().unwrap()).unwrap().unwrap_err();
     assert_eq!((refusal.error.as_str(), refusal.retry), ("Busy", true));
     assert!(refusal.message.contains("send this again"), "{refusal:?}");
     assert_eq!((sim.replies.get(&callers[0]), sim.core(1).held_votes()), (None, 1));
