@@ -1,9 +1,10 @@
 //! Runs the program's own commands in a temporary folder, as people would.
 
+use std::error::Error;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::net::TcpListener;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::SystemTime;
 
@@ -30,22 +31,26 @@ pub fn list(value: &Value) -> Fallible<&[Value]> {
 }
 
 /// Killed when dropped. It also stops by itself once this process is gone.
-pub struct Server(Child);
+pub struct Server {
+    child: Child,
+    /// Of its API.
+    pub url: String,
+}
 
 impl Server {
     pub fn id(&self) -> u32 {
-        self.0.id()
+        self.child.id()
     }
 
     pub fn peak_kib(&self) -> Fallible<u64> {
-        Ok(usage::peak_kib(self.0.id()).ok_or("a server has stopped")?)
+        Ok(usage::peak_kib(self.id()).ok_or("a server has stopped")?)
     }
 }
 
 impl Drop for Server {
     fn drop(&mut self) {
-        let _ = self.0.kill();
-        let _ = self.0.wait();
+        let _ = self.child.kill();
+        let _ = self.child.wait();
     }
 }
 
@@ -67,13 +72,24 @@ impl Folder {
         Ok(Self { program: std::env::current_exe()?, scratch })
     }
 
+    /// Gives `work` a new folder, which is kept if that fails.
+    pub async fn with<T>(work: impl AsyncFnOnce(&Self) -> Fallible<T>) -> Fallible<T> {
+        let folder = Self::new()?;
+        let done = work(&folder).await;
+        done.map_err(|error| folder.keep_for(error))
+    }
+
+    pub fn program(&self) -> &Path {
+        &self.program
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.scratch.path().join(name)
     }
 
     /// Leaves the folder in place, for the servers' logs.
-    pub fn keep(self) -> PathBuf {
-        self.scratch.keep()
+    pub fn keep_for(self, error: Box<dyn Error>) -> Box<dyn Error> {
+        format!("{error} (all is kept in {})", self.scratch.keep().display()).into()
     }
 
     /// The arguments are split at spaces. The home is the organiser's, unless they name another.
@@ -111,11 +127,13 @@ impl Folder {
         let log = self.path(&format!("{home}.txt"));
         let mut run = self.command(&format!("run --home {home} --stop-with-stdin{options}"));
         run.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(File::create(&log)?);
-        let mut server = Server(run.spawn()?);
-        let output = server.0.stdout.take().ok_or("the server has no output")?;
-        if BufReader::new(output).read_line(&mut String::new())? == 0 {
+        let (mut server, mut line) =
+            (Server { child: run.spawn()?, url: String::new() }, String::new());
+        let output = server.child.stdout.take().ok_or("the server has no output")?;
+        if BufReader::new(output).read_line(&mut line)? == 0 {
             return Err(fs::read_to_string(log)?.into());
         }
+        server.url = text(&serde_json::from_str::<Value>(&line)?["http"])?.to_owned();
         Ok(server)
     }
 }

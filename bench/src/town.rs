@@ -227,9 +227,7 @@ pub fn run(voters: u32, json: bool) -> Fallible<()> {
     match hold(&folder, voters) {
         Ok(figures) if json => println!("{}", serde_json::to_string_pretty(&figures)?),
         Ok(figures) => print!("{figures}"),
-        Err(error) => {
-            return Err(format!("{error} (all is kept in {})", folder.keep().display()).into());
-        }
+        Err(error) => return Err(folder.keep_for(error)),
     }
     Ok(())
 }

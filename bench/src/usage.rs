@@ -2,14 +2,20 @@
 
 use std::hint::black_box;
 use std::process::ExitCode;
+use std::time::Instant;
 
 use electt_crypto::{Hash, Seed, SigningKey, system_rng};
+use electt_testnet::Usage;
+use rustix::process::{Pid, Signal, kill_process};
 use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
+
+use crate::Fallible;
 
 #[derive(Serialize, Deserialize)]
 pub struct Used {
     pub cpu_seconds: f64,
+    pub wall_seconds: f64,
     pub peak_kib: u64,
 }
 
@@ -25,17 +31,25 @@ fn seconds(clock: ClockId) -> f64 {
     time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }
 
+pub fn own_cpu_seconds() -> f64 {
+    seconds(ClockId::ProcessCPUTime)
+}
+
 pub fn peak_kib(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    line.split_whitespace().next()?.parse().ok()
+    Usage::of(process).map(|used| used.peak_memory / 1024)
+}
+
+/// Only for a child that has not been waited for.
+pub fn signal(process: u32, signal: Signal) -> Fallible<()> {
+    Ok(kill_process(Pid::from_raw(process.try_into()?).ok_or("no such process")?, signal)?)
 }
 
 /// Runs `program`, and then writes what it used as the last line of standard error.
 pub fn report_after(program: fn() -> ExitCode) -> ExitCode {
-    let code = program();
-    let cpu_seconds = seconds(ClockId::ProcessCPUTime);
-    let used = peak_kib(std::process::id()).map(|peak_kib| Used { cpu_seconds, peak_kib });
+    let (begun, code) = (Instant::now(), program());
+    let (cpu_seconds, wall_seconds) = (own_cpu_seconds(), begun.elapsed().as_secs_f64());
+    let used =
+        peak_kib(std::process::id()).map(|peak_kib| Used { cpu_seconds, wall_seconds, peak_kib });
     eprintln!("\n{}", serde_json::to_string(&used).unwrap_or_default());
     code
 }

@@ -16,9 +16,9 @@ use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
 use crate::network::POLL;
-use crate::owner::{Cast, Owner, Place};
+use crate::owner::{Cast, Owner};
 use crate::progress::Timeline;
-use crate::voters::{Booth, Voter, enrol};
+use crate::voters::{Ballot, Booth, Electorate, Voter};
 use crate::watch::Watch;
 use crate::{Listener, Name, Network, Pace, Plan, Stage, TestnetError, Usage, record};
 
@@ -71,14 +71,6 @@ pub struct Outcome {
     pub usage: BTreeMap<Name, Usage>,
 }
 
-impl Outcome {
-    /// From the first voter's first request until the last vote is on every node.
-    pub fn votes_per_second(&self) -> Option<f64> {
-        let (_, time) = self.stages.iter().find(|(stage, _)| *stage == Stage::Voting)?;
-        (!time.is_zero()).then(|| self.receipts as f64 / time.as_secs_f64())
-    }
-}
-
 /// Holds the whole election, and stops its processes.
 pub async fn replay(plan: Plan, options: Options) -> Result<Outcome, TestnetError> {
     let mut election = Election::set_up(plan, options).await?;
@@ -94,7 +86,7 @@ pub struct Election {
     network: Arc<Network>,
     timeline: Timeline,
     patience: Duration,
-    place: Place,
+    electorate: Arc<Electorate>,
     /// Until the seal.
     owner: Option<Owner>,
     /// From the seal on.
@@ -128,25 +120,28 @@ impl Election {
 
         timeline.enter(Stage::Setup);
         let watch = Watch { network: &network, timeline: &timeline, patience };
-        let (place, enrolled) = watch
+        let electorate = watch
             .over(async {
                 // Otherwise the hand-over could go to instances that have yet to find the log.
                 network.wait_for(|status| status.blocks > 0).await;
                 let place = owner.announce(&plan, &cast).await?;
-                let (enrolled, roll) = spawn_blocking(move || enrol(&plan, place)).await?;
-                owner.register(place, roll).await?;
-                Ok((place, enrolled))
+                let electorate = Arc::new(Electorate::new(plan, place));
+                for (at, &id) in electorate.place.constituencies.iter().enumerate() {
+                    let electorate = electorate.clone();
+                    owner.register(id, spawn_blocking(move || electorate.roll(at)).await?).await?;
+                }
+                Ok(electorate)
             })
             .await?;
         Ok(Self {
             network,
             timeline,
             patience,
-            place,
             owner: Some(owner),
             booth: None,
             fingerprint: None,
-            voters: enrolled,
+            voters: electorate.in_random_order(),
+            electorate,
             receipts: 0,
             stride: (options.proofs > 0).then(|| voters.div_ceil(options.proofs)),
             sample: Vec::new(),
@@ -158,8 +153,16 @@ impl Election {
     }
 
     /// The receipts that are kept to be proved.
-    pub(crate) fn sample(&self) -> &[Receipt] {
+    pub fn sample(&self) -> &[Receipt] {
         &self.sample
+    }
+
+    pub fn owner(&self) -> Result<&Owner, TestnetError> {
+        self.owner.as_ref().ok_or(TestnetError::OwnerGone)
+    }
+
+    pub fn booth(&self) -> Result<Arc<Booth>, TestnetError> {
+        self.booth.clone().ok_or(TestnetError::NotOpen)
     }
 
     /// Sets how long the log may stand still. By default that is two minutes, and more for a
@@ -172,13 +175,14 @@ impl Election {
         Watch { network: &self.network, timeline: &self.timeline, patience: self.patience }
     }
 
+    /// Runs the caller's own work as a step, so that it cannot hang either.
+    pub async fn step<T>(&self, work: impl Future<Output = T>) -> Result<T, TestnetError> {
+        self.watch().over(async { Ok(work.await) }).await
+    }
+
     /// Waits until every running node's status has passed `test`.
     pub async fn wait_for(&self, test: impl Fn(&Status) -> bool) -> Result<(), TestnetError> {
-        let waiting = async {
-            self.network.wait_for(test).await;
-            Ok(())
-        };
-        self.watch().over(waiting).await
+        self.step(self.network.wait_for(test)).await
     }
 
     /// Seals the election, retires the owner, and waits for the members to approve.
@@ -187,7 +191,7 @@ impl Election {
         let fingerprint = self.watch().over(owner.seal()).await?;
         self.fingerprint = Some(fingerprint);
         let station = self.network.node(Name::Station)?;
-        let booth = async { Ok(Booth::new(self.place, fingerprint, station).await?) };
+        let booth = async { Ok(Booth::new(self.electorate.clone(), fingerprint, station).await?) };
         self.booth = Some(Arc::new(self.watch().over(booth).await?));
 
         self.timeline.enter(Stage::Approval);
@@ -203,11 +207,20 @@ impl Election {
         self.watch().over(owner.call_off()).await
     }
 
+    fn call_voters(&mut self, most: usize) -> Vec<Voter> {
+        self.timeline.enter(Stage::Voting);
+        self.voters.split_off(self.voters.len().saturating_sub(most))
+    }
+
+    /// Has up to this many more voters make their ballots. The caller must hand each one in.
+    pub async fn prepare(&mut self, voters: usize) -> Result<Vec<Ballot>, TestnetError> {
+        let (booth, voters) = (self.booth()?, self.call_voters(voters));
+        self.watch().over(booth.fill_in_all(voters)).await
+    }
+
     /// Has up to this many more voters vote. Returns once each holds a receipt.
     pub async fn vote(&mut self, voters: usize) -> Result<(), TestnetError> {
-        let booth = self.booth.clone().ok_or(TestnetError::NotOpen)?;
-        self.timeline.enter(Stage::Voting);
-        let voters = self.voters.split_off(self.voters.len().saturating_sub(voters));
+        let (booth, voters) = (self.booth()?, self.call_voters(voters));
         let keep = |receipt: Receipt| {
             if self.stride.is_some_and(|stride| self.receipts.is_multiple_of(stride)) {
                 self.sample.push(receipt);
@@ -218,9 +231,9 @@ impl Election {
         Watch { network, timeline, patience }.over(booth.vote_all(voters, keep)).await
     }
 
-    /// Has the remaining voters vote, waits for the last block, and saves and verifies the log.
-    /// The nodes go on serving.
-    pub async fn finish(&mut self) -> Result<Outcome, TestnetError> {
+    /// Has the remaining voters vote, waits for the last block, and saves the log. The nodes go on
+    /// serving.
+    pub async fn close(&mut self) -> Result<PathBuf, TestnetError> {
         if self.owner.is_some() {
             self.open().await?;
         }
@@ -238,14 +251,24 @@ impl Election {
         self.watch().over(self.erasures()).await?;
 
         self.timeline.enter(Stage::Saving);
-        let log = self.watch().over(record::save(&self.network)).await?;
+        self.watch().over(record::save(&self.network)).await
+    }
+
+    /// How long each stage has taken so far.
+    pub fn stages(&self) -> Vec<(Stage, Duration)> {
+        self.timeline.times()
+    }
+
+    /// Closes the election, and verifies the saved log in memory.
+    pub async fn finish(&mut self) -> Result<Outcome, TestnetError> {
+        let log = self.close().await?;
         let usage = self.network.usage();
         self.timeline.enter(Stage::Verifying);
         let (path, fingerprint) = (log.clone(), self.fingerprint);
         let listener = self.timeline.listener.clone();
         let report =
             spawn_blocking(move || record::verify(&path, fingerprint, &listener)).await??;
-        let (stages, receipts, proofs) = (self.timeline.times(), self.receipts, self.sample.len());
+        let (stages, receipts, proofs) = (self.stages(), self.receipts, self.sample.len());
         Ok(Outcome { report, log, stages, receipts, proofs, usage })
     }
 
@@ -279,5 +302,7 @@ async fn start_cast(
     for number in 1..=members {
         keys.push(network.start_member(number).await?);
     }
-    Ok(Cast { instances, station, members: keys })
+    let nodes = network.running().into_iter().filter_map(|(name, _)| network.ready(name).ok());
+    let addresses = nodes.filter_map(|node| Some((node.key?, node.addresses.join(" ")))).collect();
+    Ok(Cast { instances, station, addresses, members: keys })
 }

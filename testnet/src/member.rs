@@ -13,6 +13,7 @@ use electt_election::{Depth, Follower};
 use electt_storage::{Home, Vault};
 use electt_wire::body::Body;
 use electt_wire::{Fingerprint, LogId, Reason};
+use futures::{StreamExt, TryStreamExt, stream};
 use serde::{Deserialize, Serialize};
 use tokio::time::{sleep, timeout};
 
@@ -23,6 +24,8 @@ const SECRET_NAME: &str = "member";
 const DOZE: Duration = Duration::from_millis(200);
 /// The longest wait for a block, before the member looks at the log afresh.
 const TURN_MS: u64 = 5_000;
+/// Messages that await a block at one time, for a member with many seats.
+const IN_FLIGHT: usize = 16;
 /// A message that is refused or ignored for one of these was overtaken by others.
 const RACES: [Reason; 4] =
     [Reason::TooLate, Reason::ElectionOver, Reason::StaleAttempt, Reason::AlreadySaid];
@@ -80,9 +83,8 @@ impl Agent {
                 sleep(DOZE).await;
             }
             let Some(awaited) = self.awaited()? else { return Ok(()) };
-            for body in &awaited {
-                self.say(node, body).await?;
-            }
+            let saying = stream::iter(&awaited).map(|body| self.say(node, body));
+            saying.buffer_unordered(IN_FLIGHT).try_collect::<()>().await?;
             node.follow(&mut self.follower, TURN_MS).await?;
         }
     }

@@ -81,7 +81,7 @@ pub struct Ready {
 }
 
 impl Ready {
-    fn tcp_port(&self) -> Option<u16> {
+    pub(crate) fn tcp_port(&self) -> Option<u16> {
         let port =
             |address: &String| address.split("/tcp/").nth(1)?.split('/').next()?.parse().ok();
         self.addresses.iter().find_map(port)

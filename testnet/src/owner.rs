@@ -1,15 +1,17 @@
 //! The owner's steps, from the first announcement to the seal.
 
+use std::collections::BTreeMap;
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use electt_client::invitation::ADDRESS_FIELD;
 use electt_client::{ClientError, Enrolment, Http, Node, voter_batches};
 use electt_crypto::{Hash, List, PublicKey, Seed, SigningKey, system_rng};
 use electt_election::state::CeremonyStep;
 use electt_election::{Depth, Follower, State};
 use electt_storage::{Home, Vault};
 use electt_wire::body::{
-    Body, Deadlines, Election, Failure, GroupId, Profile, Provider, ProviderKind, ProviderUse,
-    Role, Station, Target,
+    self, Body, Deadlines, Election, Failure, GroupId, Profile, Prose, Provider, ProviderKind,
+    ProviderUse, Role, Station, Target,
 };
 use electt_wire::{
     ConstituencyId, EntityId, Fingerprint, LogId, Message, ProviderId, Reason, StationId, Time,
@@ -32,20 +34,23 @@ const LAST_BLOCK_WAIT_MS: u64 = 5_000;
 pub(crate) struct Cast {
     pub instances: Vec<PublicKey>,
     pub station: PublicKey,
+    /// Where each of those two kinds listens, as its profile will say.
+    pub addresses: BTreeMap<PublicKey, String>,
     /// In the order of [`Plan::members`].
     pub members: Vec<PublicKey>,
 }
 
 /// Where the voters belong.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(crate) struct Place {
     pub log: LogId,
-    pub constituency: ConstituencyId,
+    /// In the plan's order.
+    pub constituencies: Vec<ConstituencyId>,
     pub provider: ProviderId,
-    pub station: StationId,
 }
 
-pub(crate) struct Owner {
+/// The owner's key, and its own node.
+pub struct Owner {
     log: LogId,
     key: SigningKey,
     node: Node<Http>,
@@ -53,17 +58,21 @@ pub(crate) struct Owner {
 
 impl Owner {
     /// Makes the owner's home and key, and starts its node.
-    pub async fn found(network: &Network) -> Result<Self, TestnetError> {
+    pub(crate) async fn found(network: &Network) -> Result<Self, TestnetError> {
         let seed = Seed::random(&mut system_rng());
         Vault::open(&Home::create(network.home(Name::Owner))?)?.put(KEY_NAME, seed.expose())?;
         let log = network.found().await?.log;
         Ok(Self { log, key: SigningKey::from_seed(&seed), node: network.node(Name::Owner)? })
     }
 
+    pub fn sign(&self, body: &Body) -> Result<Message, TestnetError> {
+        Ok(Message::sign(self.log, &self.key, 0, body)?)
+    }
+
     /// Waits until `body` and all its items are applied. Returns the ID of what it announced.
-    async fn post(&self, body: Body) -> Result<Hash, TestnetError> {
+    pub async fn post(&self, body: Body) -> Result<Hash, TestnetError> {
         let failed = |cause: ClientError| TestnetError::Owner { kind: body.name(), cause };
-        let message = Message::sign(self.log, &self.key, 0, &body)?;
+        let message = self.sign(&body)?;
         let placed = persist(async || self.node.post(&message).await).await.map_err(failed)?;
         let Some((_, code)) = placed.ignored_items.first() else { return Ok(placed.id.0) };
         let unknown = || ClientError::BadAnswer("an unknown reason".to_owned());
@@ -79,20 +88,25 @@ impl Owner {
 
     async fn trust(
         &self,
+        cast: &Cast,
         role: Role,
         keys: impl IntoIterator<Item = (PublicKey, String)>,
     ) -> Result<Vec<EntityId>, TestnetError> {
         let mut bodies = Vec::new();
         for (key, name) in keys {
-            bodies.push(Body::Key { key, role, profile: Profile::named(&name)? });
+            let mut profile = Profile::named(&name)?;
+            if let Some(addresses) = cast.addresses.get(&key) {
+                profile.extra.push((body::Name::new(ADDRESS_FIELD)?, Prose::new(addresses)?))?;
+            }
+            bodies.push(Body::Key { key, role, profile });
         }
         Ok(self.post_all(bodies).await?.into_iter().map(EntityId).collect())
     }
 
     /// Announces everything but the voters, and hands the log over to the instances.
-    pub async fn announce(&self, plan: &Plan, cast: &Cast) -> Result<Place, TestnetError> {
+    pub(crate) async fn announce(&self, plan: &Plan, cast: &Cast) -> Result<Place, TestnetError> {
         self.post(Body::Election(Election {
-            profile: plan.rules.profile.clone(),
+            profile: plan.contests.first().map(|c| c.rules.profile.clone()).unwrap_or_default(),
             deadlines: deadlines(),
             early_close: false,
             failure: Failure::Election,
@@ -102,7 +116,8 @@ impl Owner {
 
         let station = Station { profile: Profile::named("Online")?, closes: None, lookups: 0 };
         let station = StationId(self.post(Body::Station(station)).await?);
-        let staff = self.trust(Role::Instance, [(cast.station, Name::Station.to_string())]).await?;
+        let staff =
+            self.trust(cast, Role::Instance, [(cast.station, Name::Station.to_string())]).await?;
         self.post(Body::StationInstances { station, instances: List::new(staff)? }).await?;
 
         let provider = Provider {
@@ -111,30 +126,43 @@ impl Owner {
             stations: List::default(),
         };
         let provider = ProviderId(self.post(Body::Provider(provider)).await?);
-        let mut rules = Box::new(plan.rules.clone());
-        rules.stations = [station].into();
-        rules.providers = [ProviderUse { provider, mandatory: true }].into();
-        let constituency = ConstituencyId(self.post(Body::Constituency(rules)).await?);
+        let constituencies = self.post_all(plan.contests.iter().map(|contest| {
+            let mut rules = Box::new(contest.rules.clone());
+            rules.stations = [station].into();
+            rules.providers = [ProviderUse { provider, mandatory: true }].into();
+            Body::Constituency(rules)
+        }));
+        let constituencies: Vec<ConstituencyId> =
+            constituencies.await?.into_iter().map(ConstituencyId).collect();
 
         let (names, choices): (Vec<String>, Vec<Option<u16>>) = plan.members().into_iter().unzip();
-        let members = self.trust(Role::Member, cast.members.iter().copied().zip(names)).await?;
-        let seat = |(member, choice)| Body::Seat { constituency, member, choice };
-        self.post_all(members.into_iter().zip(choices).map(seat)).await?;
+        let members =
+            self.trust(cast, Role::Member, cast.members.iter().copied().zip(names)).await?;
+        let mut seats = Vec::new();
+        for &constituency in &constituencies {
+            let seat = |(&member, &choice)| Body::Seat { constituency, member, choice };
+            seats.extend(members.iter().zip(&choices).map(seat));
+        }
+        self.post_all(seats).await?;
 
         // Last, since the members take it as the sign that all seats are filled.
         let names = (1..).map(|number| Name::Instance(number).to_string());
-        let instances = self.trust(Role::Instance, cast.instances.iter().copied().zip(names));
+        let instances = self.trust(cast, Role::Instance, cast.instances.iter().copied().zip(names));
         self.post(Body::HandOver(List::new(instances.await?)?)).await?;
-        Ok(Place { log: self.log, constituency, provider, station })
+        Ok(Place { log: self.log, constituencies, provider })
     }
 
-    pub async fn register(&self, place: Place, roll: Vec<Enrolment>) -> Result<(), TestnetError> {
-        let batches = voter_batches(place.constituency, roll)?;
+    pub(crate) async fn register(
+        &self,
+        constituency: ConstituencyId,
+        roll: Vec<Enrolment>,
+    ) -> Result<(), TestnetError> {
+        let batches = voter_batches(constituency, roll)?;
         self.post_all(batches.into_iter().map(Body::Voters)).await.map(drop)
     }
 
     /// Waits for the key ceremonies, and seals.
-    pub async fn seal(self) -> Result<Fingerprint, TestnetError> {
+    pub(crate) async fn seal(self) -> Result<Fingerprint, TestnetError> {
         let mut follower = Follower::new(self.log, Depth::Certified);
         while !keys_are_usable(&follower.state())? {
             persist(async || self.node.follow(&mut follower, 1_000).await).await?;
@@ -150,7 +178,7 @@ impl Owner {
         }
     }
 
-    pub async fn call_off(self) -> Result<(), TestnetError> {
+    pub(crate) async fn call_off(self) -> Result<(), TestnetError> {
         self.post(Body::Revoke(Target::Election)).await.map(drop)
     }
 }

@@ -1,4 +1,4 @@
-//! From a ballot file to a constituency and its voters.
+//! From ballot files to constituencies and their voters.
 //!
 //! The rules are the loosest under which every line of the file is a valid vote, so that the
 //! election counts exactly the ballots that a plain count of the file does.
@@ -42,18 +42,32 @@ pub enum PlanError {
 /// Voters who vote alike.
 #[derive(Clone, Debug)]
 pub(crate) struct Bloc {
-    pub marks: Vec<Mark>,
+    /// Each choice and its count, in a quarter of the room that a [`Mark`] takes.
+    marks: Box<[(u8, u32)]>,
     /// Each one's, in millionths.
     pub weight: u64,
     pub voters: usize,
 }
 
-/// One contest, and how each of its voters will vote.
+impl Bloc {
+    pub fn marks(&self) -> Vec<Mark> {
+        self.marks.iter().map(|&(at, count)| Mark { pick: Pick::Choice(at), count }).collect()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Contest {
+    /// Without the station and the provider, whose IDs come from the log.
+    pub rules: Constituency,
+    pub blocs: Vec<Bloc>,
+}
+
+/// The contests of an election, and how each of their voters will vote.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    /// Without the station and the provider, whose IDs come from the log.
-    pub(crate) rules: Constituency,
-    pub(crate) blocs: Vec<Bloc>,
+    pub(crate) contests: Vec<Contest>,
+    /// Those who hold keys, each with their choice.
+    candidates: Vec<(String, Option<u16>)>,
 }
 
 impl Plan {
@@ -64,6 +78,42 @@ impl Plan {
         method: electt_tally::Method,
         mode: Mode,
     ) -> Result<Self, PlanError> {
+        let contest = Contest::new(file, method, mode)?;
+        let standing = (0..).zip(&contest.rules.choices).filter(|(_, choice)| !choice.withdrawn);
+        let candidates = standing.map(|(at, choice)| (choice.name.as_str().to_owned(), Some(at)));
+        Ok(Self { candidates: candidates.collect(), contests: vec![contest] })
+    }
+
+    /// A constituency for each file. Only the observers hold keys, the same ones in all, since
+    /// every member is a process that reads the whole log.
+    pub fn with_observers_only(
+        files: impl IntoIterator<Item = BallotFile>,
+        method: electt_tally::Method,
+        mode: Mode,
+    ) -> Result<Self, PlanError> {
+        let contests = files.into_iter().map(|file| Contest::new(&file, method, mode));
+        Ok(Self { contests: contests.collect::<Result<_, _>>()?, candidates: Vec::new() })
+    }
+
+    pub fn voters(&self) -> usize {
+        self.contests.iter().flat_map(|contest| &contest.blocs).map(|bloc| bloc.voters).sum()
+    }
+
+    /// Whether some voters weigh less than others.
+    pub fn is_weighted(&self) -> bool {
+        self.contests.iter().any(Contest::is_weighted)
+    }
+
+    /// Each member's name and the choice whose key it holds: the candidates, and then the
+    /// observers.
+    pub fn members(&self) -> Vec<(String, Option<u16>)> {
+        let observers = (1..=OBSERVERS).map(|n| (format!("Observer {n}"), None));
+        self.candidates.iter().cloned().chain(observers).collect()
+    }
+}
+
+impl Contest {
+    fn new(file: &BallotFile, method: electt_tally::Method, mode: Mode) -> Result<Self, PlanError> {
         file.contest(method).check()?;
         let choices = choices(file)?;
         let standing = choices.iter().filter(|choice| !choice.withdrawn).count();
@@ -79,7 +129,7 @@ impl Plan {
             Method::Plurality => file.seats.into(),
             Method::Question(_) => 1,
             Method::Cumulative => {
-                let total = |bloc: &Bloc| bloc.marks.iter().map(|mark| mark.count).sum();
+                let total = |bloc: &Bloc| bloc.marks.iter().map(|(_, count)| count).sum();
                 blocs.iter().map(total).fold(file.seats.into(), u32::max)
             }
             _ => standing as u32,
@@ -116,21 +166,8 @@ impl Plan {
         Ok(Self { rules, blocs })
     }
 
-    pub fn voters(&self) -> usize {
-        self.blocs.iter().map(|bloc| bloc.voters).sum()
-    }
-
-    /// Whether some voters weigh less than others.
     pub fn is_weighted(&self) -> bool {
         self.rules.weight == Weight::PerVoter
-    }
-
-    /// Each member's name and the choice whose key it holds: the standing candidates, and then
-    /// the observers.
-    pub fn members(&self) -> Vec<(String, Option<u16>)> {
-        let standing = (0..).zip(&self.rules.choices).filter(|(_, choice)| !choice.withdrawn);
-        let candidates = standing.map(|(at, choice)| (choice.name.as_str().to_owned(), Some(at)));
-        candidates.chain((1..=OBSERVERS).map(|n| (format!("Observer {n}"), None))).collect()
     }
 }
 
@@ -151,10 +188,7 @@ fn blocs(file: &BallotFile, method: electt_tally::Method) -> Result<Vec<Bloc>, P
     let (mut blocs, mut room) = (Vec::new(), MAX_VOTERS as u128);
     for (marks, weight) in file.marks(method) {
         // There are at most 253 candidates, and a line has at most 2^16 entries.
-        let mark = |mark: &electt_tally::Mark| Mark {
-            pick: Pick::Choice(mark.candidate as u8),
-            count: mark.count as u32,
-        };
+        let mark = |mark: &electt_tally::Mark| (mark.candidate as u8, mark.count as u32);
         let (whole, fraction) = (weight / u128::from(UNIT), (weight % u128::from(UNIT)) as u64);
         for (weight, voters) in [(UNIT, whole), (fraction, u128::from(fraction > 0))] {
             room = room.checked_sub(voters).ok_or(PlanError::TooManyVoters)?;
