@@ -3,6 +3,7 @@
 mod chart;
 mod device;
 mod entries;
+mod floor;
 mod ratio;
 
 use std::fs;
@@ -70,6 +71,7 @@ enum Part {
 #[derive(Clone, Copy)]
 struct Costs {
     verifier_ms: f64,
+    floor_ms: f64,
     making_ms: f64,
     log_bytes: f64,
 }
@@ -92,9 +94,11 @@ async fn hold(table: &mut Table, mode: Mode, size: u32) -> Option<Costs> {
         let plan = Plan::new(&file, METHOD, mode)?;
         let mut election = measure::open(plan, measure::options(folder, INSTANCES)).await?;
         let cost = measure::close(table, folder, &mut election, [file], METHOD).await?;
+        let floor_ms = floor::ms_per_ballot(table, mode != Mode::Traceable, INSTANCES / 2 + 1);
         let making_ms = device::ms_per_ballot(&election).await?;
         table.put("CPU to make a ballot, ms", making_ms);
-        Ok(Costs { verifier_ms: cost.verifier_ms(), making_ms, log_bytes: cost.log_bytes() })
+        let (verifier_ms, log_bytes) = (cost.verifier_ms(), cost.log_bytes());
+        Ok(Costs { verifier_ms, floor_ms, making_ms, log_bytes })
     });
     let costs = held.await;
     table.survive(costs)
@@ -111,10 +115,9 @@ async fn compare_ballots(table: &mut Table, settings: &Settings) -> (Value, Vec<
          instances and no paper, and {belenios_ballots} in Belenios. {BALLOT_TERMS}"
     ));
 
-    let mut ratios = Vec::new();
+    let (mut ratios, modes) = (Vec::new(), [("shuffled", shuffled), ("traceable", traceable)]);
     let mut add = |measure: &str, own: fn(Costs) -> f64, key: &str, targets: [f64; 2]| {
-        let modes = [("shuffled", shuffled), ("traceable", traceable)].into_iter().zip(targets);
-        ratios.extend(modes.map(|((mode, costs), times)| Ratio {
+        ratios.extend(modes.into_iter().zip(targets).map(|((mode, costs), times)| Ratio {
             measure: format!("{measure}: {mode}"),
             electt: costs.map(own),
             peer: "Belenios",
@@ -125,6 +128,13 @@ async fn compare_ballots(table: &mut Table, settings: &Settings) -> (Value, Vec<
     add("Verifier CPU per ballot, ms", |c| c.verifier_ms, "verify_cpu_ms_per_ballot", [8.0, 15.0]);
     add("CPU to make a ballot, ms", |c| c.making_ms, "create_cpu_ms_per_ballot", [10.0, 10.0]);
     add("Log bytes per ballot", |c| c.log_bytes, "record_bytes_per_ballot", [2.0, 4.0]);
+    ratios.extend(modes.map(|(mode, costs)| Ratio {
+        measure: format!("Verifier against its curve operations, ms: {mode}"),
+        electt: costs.map(|costs| costs.verifier_ms),
+        peer: "Bare curve",
+        theirs: costs.map(|costs| costs.floor_ms),
+        target: Target::TimesAtMost(1.5),
+    }));
     (belenios, ratios)
 }
 

@@ -26,7 +26,7 @@ impl Used {
     }
 }
 
-fn seconds(clock: ClockId) -> f64 {
+pub fn seconds(clock: ClockId) -> f64 {
     let time = clock_gettime(clock);
     time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }

@@ -39,6 +39,10 @@ pub const MAX_SESSIONS: usize = 4096;
 pub const STRANGERS_GOSSIP: usize = 1024;
 /// ...after which each is not heard, until the next review, once it has sent this much.
 pub const STRANGER_GOSSIP: usize = 16;
+/// One piece of gossip can hold many messages, so each this many bytes of them count as one more...
+pub const MESSAGES_UNIT_BYTES: usize = 256;
+/// ...up to this.
+pub const MAX_MESSAGES_UNITS: usize = 256;
 
 /// Connections that strangers opened. Counted apart from ours, so that they cannot use up all.
 pub const MAX_INCOMING: usize = 128;

@@ -10,6 +10,8 @@ pub enum Target {
     TimesLess(f64),
     /// Electt's figure is at least this many times the peer's.
     ShareAtLeast(f64),
+    /// Electt's figure is at most this many times the other.
+    TimesAtMost(f64),
 }
 
 /// A figure is `None` where it could not be taken.
@@ -28,6 +30,7 @@ impl Ratio {
         Some(match self.target {
             Target::TimesLess(least) => (theirs / electt, theirs / electt >= least),
             Target::ShareAtLeast(least) => (electt / theirs, electt / theirs >= least),
+            Target::TimesAtMost(most) => (electt / theirs, electt / theirs <= most),
         })
     }
 
@@ -35,6 +38,7 @@ impl Ratio {
         match self.target {
             Target::TimesLess(_) => format!("{} times less", rounded(ratio)),
             Target::ShareAtLeast(_) => format!("{} times as many", rounded(ratio)),
+            Target::TimesAtMost(_) => format!("{} times as much", rounded(ratio)),
         }
     }
 
@@ -43,7 +47,7 @@ impl Ratio {
     }
 
     pub fn wanted(&self) -> String {
-        let (Target::TimesLess(bound) | Target::ShareAtLeast(bound)) = self.target;
+        let (Target::TimesLess(bound) | Target::ShareAtLeast(bound) | Target::TimesAtMost(bound)) = self.target;
         self.in_words(bound)
     }
 

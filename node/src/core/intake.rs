@@ -165,20 +165,21 @@ impl Core {
         for message in messages {
             let digest = message.digest(self.log);
             if let Some(relay) = self.pool.hear_again(self.clock.steady, &digest, &message) {
-                self.pass_message(id, relay);
+                self.pass_message(id, digest, relay);
                 continue;
             }
             let item = Unchecked { source: Source::Gossip(id, from), digest, message };
             if self.too_late(digest)?.is_some() || !self.intake.gossip[side].push(item, UNCHECKED) {
-                self.pass_message(id, false);
+                self.pass_message(id, digest, false);
             }
         }
         Ok(())
     }
 
-    fn pass_message(&mut self, parcel: GossipId, relay: bool) {
-        if let Some(relay) = self.intake.verdicts.add(parcel, relay) {
-            self.pass(parcel, relay);
+    fn pass_message(&mut self, parcel: GossipId, digest: Digest, relay: bool) {
+        if let Some(relayed) = self.intake.verdicts.add(parcel, digest, relay) {
+            relayed.iter().for_each(|digest| self.pool.note_relayed(self.clock.steady, digest));
+            self.pass(parcel, !relayed.is_empty());
         }
     }
 
@@ -277,7 +278,7 @@ impl Core {
             _ => false,
         };
         if let Source::Gossip(id, _) = source {
-            self.pass_message(id, relay);
+            self.pass_message(id, digest, relay);
         }
     }
 }

@@ -4,10 +4,10 @@
 //! together. A parcel is relayed only if each of its messages would be, or anyone could pad news with
 //! junk. A repeated offer therefore goes alone, where no other message can hold it back.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use electt_consensus::Offer;
-use electt_wire::encode;
+use electt_wire::{Digest, encode};
 
 use super::GossipId;
 use crate::limits::PARCEL;
@@ -42,22 +42,25 @@ pub(super) struct Verdicts(BTreeMap<GossipId, Open>);
 
 struct Open {
     unjudged: usize,
-    relay: bool,
+    /// Its messages so far, unless one of them is not to be relayed, or is there twice.
+    to_relay: Option<BTreeSet<Digest>>,
 }
 
 impl Verdicts {
     pub fn expect(&mut self, id: GossipId, messages: usize) {
-        self.0.insert(id, Open { unjudged: messages, relay: true });
+        self.0.insert(id, Open { unjudged: messages, to_relay: Some(BTreeSet::new()) });
     }
 
-    /// Takes the verdict on one message. After the parcel's last, returns whether to relay it.
-    pub fn add(&mut self, id: GossipId, relay: bool) -> Option<bool> {
+    /// Takes the verdict on one message. After the parcel's last, returns the messages to relay:
+    /// all, or none.
+    pub fn add(&mut self, id: GossipId, digest: Digest, relay: bool) -> Option<BTreeSet<Digest>> {
         let open = self.0.get_mut(&id)?;
-        *open = Open { unjudged: open.unjudged - 1, relay: open.relay && relay };
+        open.to_relay.take_if(|digests| !(relay && digests.insert(digest)));
+        open.unjudged -= 1;
         if open.unjudged > 0 {
             return None;
         }
-        self.0.remove(&id).map(|open| open.relay)
+        self.0.remove(&id).map(|open| open.to_relay.unwrap_or_default())
     }
 
     /// Returns whether the parcel still lacked a verdict. It gets none from [`Self::add`] now.

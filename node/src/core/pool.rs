@@ -41,7 +41,8 @@ struct Note {
     sheet_key: Option<PublicKey>,
     /// The length of the log that last admitted it.
     admitted: u64,
-    relayed: Time,
+    heard: Time,
+    relayed: Option<Time>,
 }
 
 /// A message that the rules admit.
@@ -90,7 +91,8 @@ impl Pool {
         let changed = self.buffer.insert(digest, message, origin)?;
         if changed {
             let (owned, verified) = (origin != Origin::Hearsay, origin != Origin::Restored);
-            let note = Note { owned, verified, sheet_key, admitted: blocks, relayed: now };
+            let (admitted, relayed) = (blocks, owned.then_some(now));
+            let note = Note { owned, verified, sheet_key, admitted, heard: now, relayed };
             self.notes.insert(digest, note);
             self.sheet_keys.extend(sheet_key);
         }
@@ -117,11 +119,15 @@ impl Pool {
     pub fn hear_again(&mut self, now: Time, digest: &Digest, message: &Message) -> Option<bool> {
         self.buffer.get(digest).filter(|held| *held == message)?;
         let note = self.notes.get_mut(digest)?;
-        let rested = now.since(note.relayed) >= RELAY_GAP_MS;
-        if rested {
-            note.relayed = now;
+        note.heard = now;
+        Some(note.relayed.is_none_or(|relayed| now.since(relayed) >= RELAY_GAP_MS))
+    }
+
+    /// Only what was really passed on counts, or a parcel that is not could use up a message's turn.
+    pub fn note_relayed(&mut self, now: Time, digest: &Digest) {
+        if let Some(note) = self.notes.get_mut(digest) {
+            note.relayed = Some(now);
         }
-        Some(rested)
     }
 
     /// For each of a block's messages, whether this very one is here with its signature checked.
@@ -157,7 +163,7 @@ impl Pool {
 
     /// Forgets abandoned hearsay, and picks the messages that were admitted longest ago.
     fn begin_sweep(&mut self, now: Time, blocks: u64) -> Vec<(Digest, Message)> {
-        let abandoned = |note: &Note| !note.owned && now.since(note.relayed) > HEARSAY_MS;
+        let abandoned = |note: &Note| !note.owned && now.since(note.heard) > HEARSAY_MS;
         let gone = self.notes.iter().filter(|(_, note)| abandoned(note));
         self.remove(gone.map(|(digest, _)| *digest).collect());
 

@@ -161,6 +161,9 @@ fn a_parcel_is_relayed_only_if_each_of_its_messages_would_be() {
     assert_eq!(judge(&[&sound[0], &sound[1]], b""), (Verdict::Accept, 2));
     assert_eq!(judge(&[&sound[2], &stranger], b""), (Verdict::Ignore, 3));
     assert_eq!(judge(&[&sound[0], &sound[3]], b""), (Verdict::Ignore, 4));
+    // A parcel that was not relayed has not used up its messages' turn.
+    assert_eq!(judge(&[&sound[2], &sound[2]], b""), (Verdict::Ignore, 4));
+    assert_eq!(judge(&[&sound[2], &sound[3]], b""), (Verdict::Accept, 4));
     assert_eq!(judge(&[&forged, &sound[4], &forged], b""), (Verdict::Reject, 5));
     assert_eq!(judge(&[&sound[5]], b"x"), (Verdict::Reject, 5));
     assert_eq!(judge(&[&sound[5]; 257], b""), (Verdict::Reject, 5));

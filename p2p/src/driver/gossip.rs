@@ -11,7 +11,7 @@ use libp2p::gossipsub::{self, MessageAcceptance, MessageId, PublishError};
 use super::Driver;
 use crate::conduct::PENALTY;
 use crate::events::Lane;
-use crate::limits::{ITEM_BYTES, STRANGER_GOSSIP};
+use crate::limits::{ITEM_BYTES, MAX_MESSAGES_UNITS, MESSAGES_UNIT_BYTES, STRANGER_GOSSIP};
 use crate::{Event, GossipId, Topic, Verdict, random};
 
 const SALT_BYTES: usize = size_of::<u64>();
@@ -105,11 +105,11 @@ impl Driver {
 
     /// Gossipsub keeps a record of each message for two minutes, whatever the verdict, so only a
     /// limit on their rate bounds its memory. Of a muted peer's messages it keeps none.
-    fn count_gossip(&mut self, from: PeerId) {
+    fn count_gossip(&mut self, from: PeerId, weight: usize) {
         let Some(peer) = self.peers.get_mut(&from).filter(|peer| !peer.shares.is_server) else {
             return;
         };
-        (peer.gossip, self.hearsay) = (peer.gossip + 1, self.hearsay + 1);
+        (peer.gossip, self.hearsay) = (peer.gossip + weight, self.hearsay + weight);
         if peer.gossip >= STRANGER_GOSSIP && self.hearsay >= self.profile.tuning().strangers_gossip
         {
             self.set_muted(from, true);
@@ -135,7 +135,8 @@ impl Driver {
     }
 
     fn receive(&mut self, id: GossipId, mut bytes: Vec<u8>) {
-        self.count_gossip(id.from);
+        let extra = if id.topic == Topic::Messages { bytes.len() / MESSAGES_UNIT_BYTES } else { 0 };
+        self.count_gossip(id.from, MAX_MESSAGES_UNITS.min(1 + extra));
         let length = bytes.len().checked_sub(SALT_BYTES);
         let Some(length) = length.filter(|&length| length <= self.max_gossip_bytes) else {
             return self.validate(id, Verdict::Reject);
