@@ -27,8 +27,8 @@ const DOWN_MS: Range<u64> = 100..1_200;
 const AWAY_MS: Range<u64> = 1_200..3_800;
 /// Long enough for peers to give up on each other.
 const LONG_MS: Range<u64> = 17_000..20_000;
-/// One deck in so many has a long pause and a long partition.
-const LONG_EVERY: usize = 8;
+/// The third deck, and then one in so many, has a long pause and a long partition.
+const LONG_EVERY: usize = 12;
 
 /// What a fault waits for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -125,7 +125,7 @@ pub(super) fn draw(seed: u64, kills: usize) -> Vec<Fault> {
                 break;
             }
             let mut fault = dealer.play(Moment::Voting, card);
-            if decks.is_multiple_of(LONG_EVERY) && matches!(card, Card::Pause | Card::Halves) {
+            if decks % LONG_EVERY == 3 && matches!(card, Card::Pause | Card::Halves) {
                 fault.hold = dealer.time(LONG_MS);
             }
             fault.killed.truncate(left);
