@@ -140,6 +140,7 @@ fn a_full_station_asks_for_a_retry_and_loses_no_vote_that_it_took() {
     sim.nodes[1].backlog = None;
     sim.restart(1);
     assert!(sim.submit(1, &vote).unwrap().is_some());
+    sim.reach(sim.deadlines().end);
     assert!(sim.finish(&open, 2).ignored.is_empty());
 }
 
