@@ -202,7 +202,7 @@ fn keys_are_usable(state: &State) -> Result<bool, TestnetError> {
     let mut groups = GroupId::OF_INSTANCES.to_vec();
     groups.extend(status.stations.iter().copied().map(GroupId::StationIdentity));
     for &id in &status.constituencies {
-        groups.extend([GroupId::Candidates(id), GroupId::Observers(id)]);
+        groups.extend(state.quorums(id)?.0.iter().map(|group| group.id));
     }
     for id in groups {
         if state.group(id)?.is_none_or(|group| group.step() != CeremonyStep::Usable) {

@@ -21,8 +21,6 @@ use crate::table::Table;
 use crate::usage::own_cpu_seconds;
 
 const ENTRY_BYTES: usize = 303;
-/// Sent one at a time before the others, as for etcd.
-const WARM_UP: usize = 200;
 
 /// A voter with a weight and two stations comes to [`ENTRY_BYTES`], so this announces a contest
 /// that takes such voters.
@@ -106,9 +104,11 @@ pub async fn per_second(
     in_flight: usize,
 ) -> Fallible<f64> {
     let plan = Plan::with_observers_only([ballots::made_up(1, 0)], METHOD, Mode::Traceable)?;
-    let voters = (plan.voters() + WARM_UP + entries) as u64;
+    // Some are sent one at a time before the others, as for etcd.
+    let alone = entries.div_ceil(100);
+    let voters = (plan.voters() + alone + entries) as u64;
     let election = Election::set_up(plan, options).await?;
-    let messages = election.step(sign(&election, WARM_UP + entries)).await??;
+    let messages = election.step(sign(&election, alone + entries)).await??;
     let network = election.network();
     // The instances find each other through the owner's node. Then only they are left running.
     let others = network.running().len() as u64 - 1;
@@ -117,7 +117,8 @@ pub async fn per_second(
         network.stop(name).await?;
     }
 
-    let (warm_up, measured) = messages.split_at(WARM_UP);
+    eprintln!("  Sending the entries");
+    let (warm_up, measured) = messages.split_at(alone);
     table.put_spread("One entry alone", election.step(load(&network, warm_up, 1)).await??);
     let nodes_cpu = || network.usage().values().map(|used| used.cpu.as_secs_f64()).sum::<f64>();
     let (begun, nodes, own) = (Instant::now(), nodes_cpu(), own_cpu_seconds());
