@@ -17,6 +17,10 @@ fn first_fault(bytes: &[u8]) -> Fault {
 
 /// The members' workbook, with a change to the XML of its roll.
 fn edited(edit: impl Fn(String) -> String) -> Vec<u8> {
+    repacked(|name, xml| if name.ends_with("sheet2.xml") { edit(xml) } else { xml })
+}
+
+fn repacked(edit: impl Fn(&str, String) -> String) -> Vec<u8> {
     let mut archive = ZipArchive::new(Cursor::new(MEMBERS)).unwrap();
     let mut writer = ZipWriter::new(Cursor::new(Vec::new()));
     for index in 0..archive.len() {
@@ -24,7 +28,7 @@ fn edited(edit: impl Fn(String) -> String) -> Vec<u8> {
         let name = String::from_utf8(part.name_raw().to_vec()).unwrap();
         let mut xml = String::new();
         part.read_to_string(&mut xml).unwrap();
-        let xml = if name.ends_with("sheet2.xml") { edit(xml) } else { xml };
+        let xml = edit(&name, xml);
         writer.start_file(name, SimpleFileOptions::default()).unwrap();
         writer.write_all(xml.as_bytes()).unwrap();
     }
@@ -89,6 +93,29 @@ fn a_small_file_cannot_take_much_memory() {
     assert_eq!(roll.voters.last().unwrap().line, 1_048_576);
     assert!(matches!(first_fault(&with_cell("XFD10")), Fault::TooLarge { what: "columns", .. }));
     assert!(matches!(first_fault(&with_cell("B4")), Fault::Workbook { .. }));
+}
+
+#[test]
+fn a_long_text_cannot_be_copied_for_each_of_many_styles_or_sheets() {
+    let (long, many) = ("a".repeat(1 << 18), 2048);
+    let styles = |after: &str| {
+        repacked(|name, xml| match name {
+            "xl/styles.xml" => {
+                let more = r#"<xf numFmtId="164" fontId="0"/>"#.repeat(many) + "</cellXfs>";
+                xml.replacen(after, &format!("{after}{long}"), 1).replace("</cellXfs>", &more)
+            }
+            _ => xml,
+        })
+    };
+    let sheets = repacked(|_, xml| {
+        let more = r#"<sheet name="a" state="hidden" r:id="rId3"/>"#.repeat(many) + "</sheets>";
+        xml.replace("</sheets>", &more).replace("sheet3.xml", &long)
+    });
+    for bomb in [styles(r#"formatCode=""#), styles(r#"<name val=""#), sheets] {
+        assert!(bomb.len() < 20_000);
+        let fault = first_fault(&bomb);
+        assert!(matches!(fault, Fault::TooLarge { limit: limits::MAX_REPEATED_BYTES, .. }));
+    }
 }
 
 #[test]

@@ -21,6 +21,8 @@ pub const MAX_PACKING_RATIO: usize = 100;
 pub const SMALL_UNPACKED_BYTES: usize = 16 << 20;
 /// A workbook's styles, in bytes once unpacked. They take far more room in memory.
 pub const MAX_STYLE_BYTES: usize = 8 << 20;
+/// A workbook's cell styles and sheets, times the bytes of the longest tag that they can refer to.
+pub const MAX_REPEATED_BYTES: usize = 256 << 20;
 /// Parts of a workbook's archive.
 pub const MAX_PARTS: usize = 4096;
 /// Visible worksheets that are searched for a roll.

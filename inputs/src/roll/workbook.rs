@@ -3,10 +3,11 @@
 //! Cells are streamed: a grid would be as large as the farthest cell says. The archive is unpacked
 //! once into nothing beforehand, since the sizes that it declares need not be true.
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx};
+use quick_xml::events::Event;
 
 use super::cell::{Cell, Kind, Row, fold};
 use super::limits::*;
@@ -45,19 +46,60 @@ fn check_archive(bytes: &[u8]) -> Result<(), Problems> {
     }
     let limit = bytes.len().saturating_mul(MAX_PACKING_RATIO);
     let limit = limit.clamp(SMALL_UNPACKED_BYTES, MAX_UNPACKED_BYTES);
-    let mut total = 0;
+    let (mut total, mut copies, mut longest) = (0, 0, 0);
     for index in 0..archive.len() {
         let part = archive.by_index(index).map_err(damaged)?;
-        let is_styles = part.name_raw().to_ascii_lowercase().ends_with(b"styles.xml");
-        let mut part = part.take((limit - total + 1) as u64);
-        let size = io::copy(&mut part, &mut io::sink()).map_err(damaged)? as usize;
+        let name = part.name_raw().to_ascii_lowercase();
+        let room = (limit - total + 1) as u64;
+        let mut part = part.take(room);
+        let tags = Tags::of(&mut part).map_err(damaged)?;
+        let size = (room - part.limit()) as usize;
         total += size;
         within(total, limit, "bytes once unpacked")?;
+        let is_styles = name.ends_with(b"styles.xml");
         if is_styles {
             within(size, MAX_STYLE_BYTES, "bytes of styles")?;
         }
+        if is_styles || name.ends_with(b".rels") {
+            longest = tags.longest.max(longest);
+        }
+        copies += tags.copies;
     }
-    Ok(())
+    within(longest.saturating_mul(copies), MAX_REPEATED_BYTES, "bytes of repeated styles and paths")
+}
+
+/// Each cell style gets its own copy of a format and of a font's name, and each sheet of a path. So
+/// a few kilobytes could ask for terabytes.
+#[derive(Default)]
+struct Tags {
+    /// Cell styles and sheets.
+    copies: usize,
+    /// In bytes.
+    longest: usize,
+}
+
+impl Tags {
+    /// Reads a part to its end. What is not XML has no tags.
+    fn of(part: impl Read) -> io::Result<Self> {
+        let mut xml = quick_xml::Reader::from_reader(BufReader::new(part));
+        // As calamine has it, so that this stops no sooner than that does.
+        xml.config_mut().check_end_names = false;
+        xml.config_mut().expand_empty_elements = true;
+        let (mut tags, mut buffer) = (Self::default(), Vec::new());
+        loop {
+            buffer.clear();
+            match xml.read_event_into(&mut buffer) {
+                Ok(Event::Start(tag)) => {
+                    tags.copies += usize::from(matches!(tag.local_name().as_ref(), "xf" | "sheet"));
+                    tags.longest = tags.longest.max(tag.len());
+                }
+                Err(quick_xml::Error::Io(error)) => return Err(io::Error::other(error)),
+                Ok(Event::Eof) | Err(_) => break,
+                Ok(_) => {}
+            }
+        }
+        io::copy(xml.get_mut(), &mut io::sink()).map(|_| tags)
+    }
 }
 
 /// The sheet asked for, or the only visible one with a roll's header. Taking the first of several
