@@ -73,11 +73,10 @@ fn introduce(page: &mut Page, state: &State, report: &Report) -> Result<(), Erro
     Ok(())
 }
 
-/// Rounded to the nearest tenth, as on the pages. The exact figures stand beside it.
+/// Rounded down, so that it never claims a turnout that was not reached.
 fn turnout(contest: &ContestReport) -> String {
     let (voted, voters) = (contest.voted, contest.voters);
-    let scaled = u128::from(voted) * 1000 + u128::from(voters / 2);
-    let tenths = scaled.checked_div(voters.into()).unwrap_or(0);
+    let tenths = (u128::from(voted) * 1000).checked_div(voters.into()).unwrap_or(0);
     format!("Turnout {}.{}%: {voted} of {}.", tenths / 10, tenths % 10, plural(voters, "voter"))
 }
 
