@@ -1,7 +1,7 @@
 //! Plays the node around a real replica, and notes what it does.
 
 use electt_consensus::{Action, Config, Replica, SafetyRecord, Stored};
-use electt_wire::{Block, BlockId, Step, Time};
+use electt_wire::{Block, BlockId, NeighbourVote, Time};
 
 use crate::Finding;
 use crate::cast::{Cast, START};
@@ -81,10 +81,7 @@ impl<'a> Host<'a> {
             match action {
                 Action::Persist { record, block } => self.store(&record, block.as_deref()),
                 Action::Broadcast(packet) => {
-                    let votes = packet.votes.iter().filter_map(|vote| self.cast.vote(vote));
-                    for vote in votes.collect::<Votes>().by(self.seat).iter() {
-                        self.send(vote);
-                    }
+                    packet.votes.iter().for_each(|vote| self.send(vote));
                 }
                 Action::Validate { id, .. } => self.unanswered.push(id),
                 Action::Commit(certified) => {
@@ -108,12 +105,20 @@ impl<'a> Host<'a> {
         self.stored = Some(Stored { record, block });
     }
 
-    fn send(&mut self, vote: Vote) {
-        let covers =
-            |(_, round, step): (u64, u32, Step)| (round, step) >= (vote.round.into(), vote.step);
-        if !self.stored.as_ref().is_some_and(|stored| covers(stored.record.progress())) {
+    fn send(&mut self, signed: &NeighbourVote) {
+        let own = self.cast.vote(signed).filter(|_| self.cast.seat(signed) == self.seat);
+        let Some(vote) = own else { return };
+        if !self.stored.as_ref().is_some_and(|stored| covers(&stored.record, signed)) {
             self.deeds.fault = Some(Finding::SentBeforeStored);
         }
         self.deeds.signed = self.deeds.signed.with(vote);
     }
+}
+
+/// Whether the record has left the vote's round, or holds the vote itself. The step alone would not
+/// do: here a proposer that forgot its proposal builds the same block again, and a real one does not.
+fn covers(record: &SafetyRecord, vote: &NeighbourVote) -> bool {
+    let ((_, round, step), subject) = (record.progress(), vote.subject);
+    let is_held = || record.to_bytes().windows(64).any(|bytes| bytes == vote.signature.0);
+    round > subject.round || ((round, step) >= (subject.round, subject.step) && is_held())
 }

@@ -25,8 +25,8 @@ struct Args {
     trace: bool,
 }
 
-/// Returns whether the search found no fault.
-fn print(report: &Report, trace: bool) -> bool {
+/// Returns whether the search found no fault, and reached all that its rounds allow.
+fn print(report: &Report, rounds: u8, trace: bool) -> bool {
     let moves = |lines: &[String]| {
         (1..).zip(lines).for_each(|(number, line)| println!("    {number:2}. Neighbour {line}"));
     };
@@ -43,6 +43,11 @@ fn print(report: &Report, trace: bool) -> bool {
         println!("  {}: {}", if lines.is_some() { "reached" } else { "not reached" }, sight.name());
         lines.filter(|_| trace).into_iter().for_each(|lines| moves(lines));
     }
+    let is_thorough = Finding::SIGHTS.iter().all(|sight| report.traces.contains_key(sight));
+    if safe && rounds > 1 && !is_thorough {
+        println!("  FAILED: a state of interest was not reached");
+        return false;
+    }
     safe
 }
 
@@ -56,7 +61,7 @@ fn main() -> ExitCode {
             "Rounds 0 to {}, neighbour {liar} lies: {states} states, {transitions} transitions",
             rounds - 1
         );
-        if !print(&report, trace) {
+        if !print(&report, rounds, trace) {
             return ExitCode::FAILURE;
         }
     }
