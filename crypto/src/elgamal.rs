@@ -11,6 +11,7 @@ use curve25519_dalek::{RistrettoPoint, Scalar};
 use rayon::prelude::*;
 use zeroize::Zeroizing;
 
+use crate::memo::{self, Run, Use};
 use crate::threshold::Quorum;
 use crate::{Number, Point};
 
@@ -78,11 +79,18 @@ pub fn decrypt(
     shares: &[(u16, &[Point])],
 ) -> Option<Vec<Line>> {
     let exposed: Scalar = exposed.iter().map(Number::open).sum::<Option<_>>()?;
-    let quorum = Quorum::new(shares, ciphertexts.len())?;
-    let line = |(position, Ciphertext { a, b }): (usize, &Ciphertext)| {
-        let point = b.open()? - quorum.product(position, Some((exposed, a.open()?)))?;
+    let quorum = Quorum::new(shares, ciphertexts.len())?.open()?;
+    let [a, b] = open_sides(ciphertexts, Use::Last)?;
+    let line = |position: usize| {
+        let point = b[position] - quorum.product(position, Some((exposed, a[position])))?;
         let [_, line @ .., _] = point.compress().0;
         Some(line)
     };
-    ciphertexts.par_iter().enumerate().map(line).collect()
+    (0..ciphertexts.len()).into_par_iter().map(line).collect()
+}
+
+/// Every `a`, and every `b`. `None` if one does not decode.
+pub(crate) fn open_sides(ciphertexts: &[Ciphertext], wanted: Use) -> Option<[Run; 2]> {
+    let (a, b): (Vec<Point>, Vec<Point>) = ciphertexts.iter().map(|both| (both.a, both.b)).unzip();
+    Some([memo::open(&a, wanted)?, memo::open(&b, wanted)?])
 }

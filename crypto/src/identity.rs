@@ -13,6 +13,7 @@ use zeroize::{Zeroize, ZeroizeOnDrop, Zeroizing};
 
 use crate::ceremony::{KeyShare, PublicShares};
 use crate::limits::MAX_CHUNK_POINTS;
+use crate::memo::open_all;
 use crate::threshold::{Quorum, Shares, hash_to_point};
 use crate::{Bytes, Hash, Hasher, KeyProof, List, Number, Point, Seed, SigningKey, envelope};
 
@@ -107,7 +108,9 @@ impl ReplyKey {
             points: List::collect(points.iter().copied().map(Point)).ok()?,
             proof: KeyProof { challenge: Number(*challenge), response: Number(*response) },
         };
-        let sound = shares.verify(&proof_context(context), group, index, &bases(context, handles)?);
+        let (open, bases) =
+            (|points: &[Point]| open_all(points).map(Zeroizing::new), bases(context, handles)?);
+        let sound = shares.verify_by(open, &proof_context(context), group, index, &bases);
         sound.then(|| shares.points.into_vec())
     }
 }
@@ -129,7 +132,7 @@ pub fn identity_keys(
     let seed = |(position, reference): (usize, &&str)| {
         let mut hasher = Hasher::new("identity-key");
         hasher.hash(context).bytes(reference.as_bytes());
-        Some(envelope::key(&mut hasher, quorum.product(position, None)?))
+        Some(envelope::key(&mut hasher, quorum.product(position)?))
     };
     // Both vectors are filled in place: one that grew would leave copies of secrets behind.
     let seeds: Vec<Option<Seed>> = references.par_iter().enumerate().map(seed).collect();

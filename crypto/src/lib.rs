@@ -14,6 +14,7 @@ mod hash;
 pub mod identity;
 pub mod limits;
 mod list;
+mod memo;
 mod proof;
 mod seed;
 pub mod sheet;

@@ -17,6 +17,7 @@ pub use proof::{Proof, prove, verify_each};
 
 use crate::elgamal::Ciphertext;
 use crate::limits::{MAX_LINES, MAX_PAYLOAD_BYTES};
+use crate::memo::{self, Use};
 use crate::threshold::Quorum;
 use crate::{Bytes, Hasher, List, Number, Point, Seed, envelope};
 
@@ -60,10 +61,16 @@ pub fn open_payloads(
     shares: &[(u16, &[Point])],
 ) -> Option<Vec<Option<Vec<u8>>>> {
     let exposed: Vec<Scalar> = exposed.iter().map(Number::open).collect::<Option<_>>()?;
-    let quorum = Quorum::new(shares, ciphers.len())?;
-    let open = |(position, cipher): (usize, &&Cipher)| {
-        let Cipher::Traceable { u, layers } = cipher else { return None };
-        let (base, innermost) = (u.open()?, quorum.product(position, None)?);
+    let quorum = Quorum::new(shares, ciphers.len())?.open()?;
+    let parts = ciphers.iter().map(|cipher| match cipher {
+        Cipher::Traceable { u, layers } => Some((*u, layers)),
+        Cipher::Shuffled { .. } => None,
+    });
+    let (us, layers): (Vec<Point>, Vec<_>) = parts.collect::<Option<_>>()?;
+    let bases = memo::open(&us, Use::Last)?;
+    let open = |position: usize| {
+        let (u, base, layers) = (&us[position], bases[position], layers[position]);
+        let innermost = quorum.product(position, None)?;
         // The exposed secrets are on the log, so the time may depend on them.
         let times = |secret: &Scalar| {
             RistrettoPoint::vartime_double_scalar_mul_basepoint(secret, &base, &Scalar::ZERO)
@@ -73,5 +80,5 @@ pub fn open_payloads(
             envelope::open(&layer_key(layer, u, shared), &sealed)
         }))
     };
-    ciphers.par_iter().enumerate().map(open).collect()
+    (0..ciphers.len()).into_par_iter().map(open).collect()
 }

@@ -4,6 +4,8 @@
 //! on a weighted sum of the points, with weights that the holder cannot know until the points are
 //! fixed.
 
+use std::ops::Deref;
+
 use bincode::{Decode, Encode};
 use curve25519_dalek::traits::VartimeMultiscalarMul;
 use curve25519_dalek::{RistrettoPoint, Scalar};
@@ -13,6 +15,7 @@ use zeroize::Zeroizing;
 use crate::ceremony::{KeyShare, PublicShares};
 use crate::curve::{Curve, Ristretto};
 use crate::limits::{MAX_CHUNK_POINTS, MAX_GROUP_MEMBERS};
+use crate::memo::{self, Run, Use, open_all};
 use crate::{Hash, Hasher, KeyProof, List, Number, Point};
 
 /// One holder's share times each of some bases.
@@ -48,12 +51,24 @@ impl Shares {
         index: u16,
         bases: &[Point],
     ) -> bool {
+        self.verify_by(|points| memo::open(points, Use::Again), context, group, index, bases)
+    }
+
+    /// As [`Self::verify`], for points that may not be public: `open` decodes them.
+    pub(crate) fn verify_by<P: Deref<Target = Vec<RistrettoPoint>>>(
+        &self,
+        open: impl Fn(&[Point]) -> Option<P> + Sync,
+        context: &Hash,
+        group: &PublicShares,
+        index: u16,
+        bases: &[Point],
+    ) -> bool {
         let Some(key) = group.share_point(index).filter(|_| bases.len() == self.points.len())
         else {
             return false;
         };
         let statement = statement(context, &key, bases, &self.points);
-        let sum = |points| Some(Point::from(fold(&statement, &open_all(points)?)));
+        let sum = |points: &[Point]| Some(Point::from(fold(&statement, &open(points)?)));
         match rayon::join(|| sum(bases), || sum(&self.points)) {
             (Some(base), Some(image)) => {
                 self.proof.holds_for_point(&statement, &key, Some([base, image]))
@@ -61,10 +76,6 @@ impl Shares {
             _ => false,
         }
     }
-}
-
-fn open_all(points: &[Point]) -> Option<Vec<RistrettoPoint>> {
-    points.par_iter().map(Point::open).collect()
 }
 
 fn statement(context: &Hash, key: &Point, bases: &[Point], points: &[Point]) -> Hash {
@@ -101,15 +112,35 @@ impl<'a> Quorum<'a> {
         Some(Self { shares, weights: weights.collect::<Option<_>>()? })
     }
 
-    /// The group's secret times the base at `position`, plus the product `extra`. The time depends
-    /// on the scalars, which are public, and not on the points.
+    /// The group's secret times the base at `position`. The time depends on the weights, which are
+    /// public, and not on the points.
+    pub(crate) fn product(&self, position: usize) -> Option<RistrettoPoint> {
+        let points = self.shares.iter().map(|(_, points)| points.get(position)?.open());
+        RistrettoPoint::optional_multiscalar_mul(&self.weights, points)
+    }
+
+    /// Only for shares that are on the log.
+    pub(crate) fn open(self) -> Option<PublicQuorum> {
+        let shares = self.shares.iter().map(|(_, points)| memo::open(points, Use::Last));
+        Some(PublicQuorum { shares: shares.collect::<Option<_>>()?, weights: self.weights })
+    }
+}
+
+/// A [`Quorum`] whose points are decoded.
+pub(crate) struct PublicQuorum {
+    shares: Vec<Run>,
+    weights: Vec<Scalar>,
+}
+
+impl PublicQuorum {
+    /// As [`Quorum::product`], plus the product `extra`.
     pub(crate) fn product(
         &self,
         position: usize,
         extra: Option<(Scalar, RistrettoPoint)>,
     ) -> Option<RistrettoPoint> {
         let (scalar, point) = extra.unzip();
-        let points = self.shares.iter().map(|(_, points)| points.get(position)?.open());
+        let points = self.shares.iter().map(|points| points.get(position).copied());
         RistrettoPoint::optional_multiscalar_mul(
             self.weights.iter().chain(&scalar),
             points.chain(point.map(Some)),
@@ -122,10 +153,7 @@ impl<'a> Quorum<'a> {
 pub fn combine(shares: &[(u16, &[Point])]) -> Option<Vec<Point>> {
     let length = shares.first()?.1.len();
     let quorum = Quorum::new(shares, length)?;
-    (0..length)
-        .into_par_iter()
-        .map(|position| Some(quorum.product(position, None)?.into()))
-        .collect()
+    (0..length).into_par_iter().map(|position| Some(quorum.product(position)?.into())).collect()
 }
 
 /// A point whose discrete logarithm nobody knows.

@@ -65,7 +65,11 @@ fn operations(shuffled: bool, t: usize) -> Vec<Operation> {
         price("multiply a point", 2 + layers, each(times)),
         price("combine the shares", 1, each(opening)),
         price("encode a point", 1 + layers, each(|at| points[at].compress())),
-        price("hash to a point", extra, each(|at| RistrettoPoint::from_uniform_bytes(&[at as u8; 64]))),
+        price(
+            "hash to a point",
+            extra,
+            each(|at| RistrettoPoint::from_uniform_bytes(&[at as u8; 64])),
+        ),
     ]
 }
 

@@ -47,7 +47,8 @@ impl Ratio {
     }
 
     pub fn wanted(&self) -> String {
-        let (Target::TimesLess(bound) | Target::ShareAtLeast(bound) | Target::TimesAtMost(bound)) = self.target;
+        let (Target::TimesLess(bound) | Target::ShareAtLeast(bound) | Target::TimesAtMost(bound)) =
+            self.target;
         self.in_words(bound)
     }
 

@@ -13,8 +13,9 @@ use rayon::prelude::*;
 use super::{
     ColumnProof, Part, RowProof, ShuffleError, Start, Statement, close_pair, open_pair, transcript,
 };
-use crate::elgamal::Ciphertext;
+use crate::elgamal::{Ciphertext, open_sides};
 use crate::limits::MAX_LINES;
+use crate::memo::Use;
 use crate::{Hash, List, Number, Point};
 
 /// Below this many terms, splitting a multiscalar multiplication wastes more than it gains.
@@ -144,10 +145,12 @@ impl Checker {
             return Err(malformed);
         }
 
-        let open = |all: &[Ciphertext]| all.par_iter().map(open_pair).collect::<Option<Vec<_>>>();
-        let before = open(inputs).ok_or_else(|| self.statement.bad_input(range.start, inputs))?;
-        let after = open(&part.outputs).ok_or(malformed)?;
-        let rows = part.rows.par_iter().zip(range).map(|(row, i)| self.open_row(row, i as usize));
+        let before = open_sides(inputs, Use::Last);
+        let before = before.ok_or_else(|| self.statement.bad_input(range.start, inputs))?;
+        let after = open_sides(&part.outputs, Use::Again).ok_or(malformed)?;
+        let generators = stored(transcript::generators(range.clone()))?;
+        let rows = part.rows.par_iter().zip(range).zip(generators.par_iter());
+        let rows = rows.map(|((row, i), generator)| self.open_row(row, i as usize, *generator));
         let rows = rows.collect::<Option<Vec<_>>>().ok_or(malformed)?;
 
         let commitments = part.rows.iter().map(|row| row.c);
@@ -166,7 +169,7 @@ impl Checker {
         let column = |(k, balance): (usize, &Ciphertext)| {
             let [a, b] = open_pair(balance)?;
             let side = |side: usize| {
-                public_sum(&scalars, |n| [&before, &after][n % 2][n / 2 * width + k][side])
+                public_sum(&scalars, |n| [&before, &after][n % 2][side][n / 2 * width + k])
             };
             let (more_a, more_b) = rayon::join(|| side(0), || side(1));
             Some(close_pair(&[a + more_a, b + more_b]))
@@ -203,14 +206,14 @@ impl Checker {
         })
     }
 
-    fn open_row(&self, row: &RowProof, index: usize) -> Option<Row> {
+    fn open_row(&self, row: &RowProof, index: usize, generator: RistrettoPoint) -> Option<Row> {
         Some(Row {
             c: row.c.open()?,
             c_hat: row.c_hat.open()?,
             t_hat: row.t_hat.open()?,
             s_hat: row.s_hat.open()?,
             s_tilde: row.s_tilde.open()?,
-            generator: transcript::generator(index),
+            generator,
             u: transcript::row_challenge(&self.claimed.rows, index),
         })
     }

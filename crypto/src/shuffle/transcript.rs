@@ -3,12 +3,15 @@
 //! The statement fixes the length of each list hashed here, and its hash comes first in every
 //! chain, so the lists carry no lengths of their own.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use curve25519_dalek::{RistrettoPoint, Scalar};
+use rayon::prelude::*;
 
 use super::{RowProof, Start, Statement};
 use crate::elgamal::Ciphertext;
+use crate::memo::{self, Run, Use};
 use crate::{Hash, Hasher, Point};
 
 /// H, the link before the first of the commitment chain.
@@ -18,6 +21,13 @@ pub(super) static CHAIN_BASE: LazyLock<RistrettoPoint> =
 /// H_i. Whoever knew a relation between these, H and G could prove a false shuffle.
 pub(super) fn generator(row: usize) -> RistrettoPoint {
     Hasher::new("shuffle/generator").u64(row as u64).point()
+}
+
+/// The generators of a part. Every shuffle has the same ones.
+pub(super) fn generators(rows: Range<u32>) -> Option<Run> {
+    let name = Hasher::new("memo-generators").u64(rows.start.into()).u64(rows.end.into()).finish();
+    let make = || Some(rows.into_par_iter().map(|row| generator(row as usize)).collect());
+    memo::recall(name, Use::Again, make)
 }
 
 /// The value of the first running hash before any part.

@@ -243,7 +243,8 @@ mod tests {
 
     #[test]
     fn only_the_very_message_that_was_checked_counts_as_verified() {
-        let (key, log) = (SigningKey::from_seed(&Seed::random(&mut system_rng())), LogId::default());
+        let (key, log) =
+            (SigningKey::from_seed(&Seed::random(&mut system_rng())), LogId::default());
         let sign = |nonce| Message::sign(log, &key, nonce, &Body::Profile(Profile::default()));
         let [heard, restored, twin, unseen] = [1, 2, 3, 4].map(|nonce| sign(nonce).unwrap());
         let mut pool = Pool::default();

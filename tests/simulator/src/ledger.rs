@@ -14,7 +14,8 @@ use electt_p2p::Topic;
 use electt_storage::Table;
 use electt_wire::body::Body;
 use electt_wire::{
-    BlockId, CertifiedBlock, Header, Message, Outcome, Reason, Step, decode, decode_each, outcomes_root,
+    BlockId, CertifiedBlock, Header, Message, Outcome, Reason, Step, decode, decode_each,
+    outcomes_root,
 };
 
 use crate::world::{Checked, World};
