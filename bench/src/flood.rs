@@ -128,7 +128,8 @@ async fn measure() -> Fallible<Vec<Figures>> {
     for load in std::iter::once(None).chain(Load::ALL.map(Some)) {
         figures.push(bear(&mut election, &mut flood, load).await?);
     }
-    match election.finish().await?.report.contests.iter().map(|contest| contest.voted).sum::<u64>() {
+    match election.finish().await?.report.contests.iter().map(|contest| contest.voted).sum::<u64>()
+    {
         voted if u64::from(VOTERS) == voted => Ok(figures),
         voted => Err(format!("{voted} of {VOTERS} votes were counted").into()),
     }
