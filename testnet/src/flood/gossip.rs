@@ -22,6 +22,8 @@ const OVERSIZE_BYTES: usize = MAX_FRAME_BYTES + 32 * 1024;
 /// A node has room for so many strangers, and for as many handshakes.
 const ROOM: usize = 128;
 const TOO_MANY: usize = ROOM + 8;
+/// Peers that shake hands at one time. On a busy machine, more would all time out together.
+const JOINING: usize = 8;
 const STEADY_PEERS: usize = 3;
 /// A wave is so many bursts from each steady peer. A longer burst would overflow its own queue.
 const BURSTS: usize = 16;
@@ -50,12 +52,14 @@ fn config(nodes: &[Ready]) -> io::Result<Config> {
     system_rng().fill_bytes(&mut seed);
     let addresses = nodes.iter().filter_map(|node| node.addresses.first());
     let peers: Result<_, _> = addresses.map(|address| address.parse()).collect();
+    // A light peer costs less, but calls only a few nodes.
+    let light = nodes.len() == 1;
     Ok(Config {
         seed: seed.into(),
         network: network.unwrap_or_default(),
         listen: Vec::new(),
         peers: peers.map_err(io::Error::other)?,
-        profile: Profile { dial_private: Some(false), ..Profile::default() },
+        profile: Profile { light, dial_private: Some(false), ..Profile::default() },
         max_gossip_bytes: OVERSIZE_BYTES,
         max_request_bytes: OVERSIZE_BYTES,
         max_response_bytes: 4 * OVERSIZE_BYTES,
@@ -68,18 +72,23 @@ impl Gang {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
         let handle = runtime.handle().clone();
         let mut gang = Self { runtime: Some(runtime), peers: Vec::new(), frozen: None };
-        for _ in 0..size {
+        for joined in 0..size {
+            gang.await_up(nodes, joined.saturating_sub(JOINING)).await?;
             let started = handle.spawn(Network::start(config(nodes)?)).await?;
             gang.peers.push(started.map_err(io::Error::other)?);
         }
-        let all_up = async {
-            let is_up = |(peer, _): &&(Network, Events)| peer.stats().peers == nodes.len() as u64;
-            while gang.peers.iter().filter(is_up).count() < size.min(ROOM) {
+        gang.await_up(nodes, size.min(ROOM)).await?;
+        Ok(gang)
+    }
+
+    async fn await_up(&self, nodes: &[Ready], count: usize) -> io::Result<()> {
+        let is_up = |(peer, _): &&(Network, Events)| peer.stats().peers == nodes.len() as u64;
+        let waiting = async {
+            while self.peers.iter().filter(is_up).count() < count {
                 sleep(PAUSE).await;
             }
         };
-        timeout(PATIENCE, all_up).await?;
-        Ok(gang)
+        Ok(timeout(PATIENCE, waiting).await?)
     }
 
     async fn publish(&self, topic: Topic, mut next: impl FnMut() -> Vec<u8>) {

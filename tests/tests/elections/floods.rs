@@ -82,7 +82,7 @@ fn votes_get_through_every_kind_of_flood_and_count_once() {
         election.open().await.unwrap();
         let (network, mut flood) = (election.network(), Flood::new(&mut election).await.unwrap());
         election.wait_for(|status| status.votes == 1).await.unwrap();
-        for load in Load::ALL {
+        for load in Load::ALL.into_iter().rev() {
             let statuses = vote_under(&mut election, &mut flood, load).await;
             let expected: &[u16] = match load {
                 Load::HttpJunk => &[400, 409, 413],
