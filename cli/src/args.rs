@@ -57,7 +57,10 @@ const VERIFY_EXAMPLES: &str = "\
 Examples:
   electt verify run/election.log
   electt verify run/election.log --fingerprint FINGERPRINT --json
-  electt verify http://127.0.0.1:8400 --allow-unfinished";
+  electt verify http://127.0.0.1:8400 --allow-unfinished
+  An election in regions, whose logs lie beside the manifest as KEY.log, or are given:
+    electt verify manifest.json
+    electt verify manifest.json north.log https://south.example.org --fingerprint FINGERPRINT";
 
 const COUNT_EXAMPLES: &str = "\
 Examples:
@@ -239,12 +242,16 @@ pub struct Member {
 
 #[derive(Debug, Args)]
 pub struct Verify {
-    /// A log file, or the URL of a node
+    /// A log file, the URL of a node, or the manifest of an election in regions
     #[arg(value_name = "LOG_FILE_OR_URL")]
     pub log: PathBuf,
-    /// Refuse the log unless it has this fingerprint, as on a voter's invitation
+    /// After a manifest: each region's log file or URL, in any order [default: KEY.log beside it]
+    #[arg(value_name = "REGION_LOG")]
+    pub regions: Vec<PathBuf>,
+    /// Refuse the log unless it has this fingerprint, as on a voter's invitation; with a manifest,
+    /// give it once for each region that you know
     #[arg(long, value_name = "F")]
-    pub fingerprint: Option<Fingerprint>,
+    pub fingerprint: Vec<Fingerprint>,
     /// Accept the log of an election that is still running
     #[arg(long)]
     pub allow_unfinished: bool,

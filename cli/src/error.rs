@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use electt_client::ClientError;
 use electt_election::VerifyError;
 use electt_node::NodeError;
+use electt_regions::{ManifestError, RegionError};
 use electt_tally::{BltError, CountError};
 use electt_testnet::{PlanError, TestnetError};
 
@@ -19,6 +20,12 @@ pub enum Error {
     Plan { path: PathBuf, cause: PlanError },
     #[error("{log:?} does not verify: {cause}{}", advice(.cause))]
     Unsound { log: PathBuf, cause: VerifyError },
+    #[error("{path:?} is not a sound manifest: {cause}")]
+    Manifest { path: PathBuf, cause: ManifestError },
+    #[error("{path:?} does not verify: {cause}")]
+    Regions { path: PathBuf, cause: RegionError },
+    #[error("one log has one fingerprint; give several only with a manifest")]
+    Fingerprints,
     #[error("{0:?} is not an https:// or http:// address; give a node's URL, or a log file")]
     Scheme(String),
     #[error("{0:?} has joined a log already; leave out --new-log, or give another home")]

@@ -7,6 +7,7 @@ use std::path::Path;
 
 use electt_inputs::election::{self, Mail};
 use electt_mail::{Security, Smtp};
+use electt_regions::{MAX_MANIFEST_BYTES, Manifest};
 use zeroize::Zeroizing;
 
 use crate::codes::CodesError;
@@ -21,6 +22,11 @@ pub fn read(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
         .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
         .map_err(|cause| Error::Read { path: path.to_owned(), cause })?;
     Ok(bytes)
+}
+
+pub fn read_manifest(path: &Path) -> Result<Manifest, Error> {
+    Manifest::parse(&read(path, MAX_MANIFEST_BYTES)?)
+        .map_err(|cause| Error::Manifest { path: path.to_owned(), cause })
 }
 
 /// `folder` is that of the election's file. Asks for the password, if one is needed and its

@@ -16,6 +16,7 @@ mod model;
 mod problem;
 mod providers;
 mod read;
+mod regions;
 mod source;
 mod stations;
 mod table;
@@ -23,6 +24,9 @@ mod template;
 mod time;
 mod values;
 mod warnings;
+mod write;
+
+use std::path::Path;
 
 use electt_wire::Time;
 
@@ -33,6 +37,7 @@ pub use model::{
     ProviderUse, Security, Server, Station,
 };
 pub use problem::{Problem, Problems};
+pub use regions::{Region, Regions};
 pub use source::MAX_FILE_BYTES;
 pub use template::{Template, UnknownTemplate};
 pub use time::{TimeError, parse_time};
@@ -50,6 +55,12 @@ pub fn parse(bytes: &[u8], now: Time) -> Result<ElectionFile, Problems> {
 /// `anchor` of the first time, so they do not move, and must still lie ahead of `now`.
 pub fn parse_anchored(bytes: &[u8], now: Time, anchor: Time) -> Result<ElectionFile, Problems> {
     read::read(bytes, Clock::At { now, anchor })
+}
+
+/// Reads a file that has regions, which [`parse`] refuses, and gives `None` for any other. `folder`
+/// is where the file lies, for the paths in it.
+pub fn parse_regions(bytes: &[u8], now: Time, folder: &Path) -> Result<Option<Regions>, Problems> {
+    regions::read(bytes, Clock::At { now, anchor: now }, folder)
 }
 
 /// The [`rehearsal`](ElectionFile::rehearsal) of a file, even one whose times have passed.

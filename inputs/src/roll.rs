@@ -18,6 +18,7 @@ pub mod table;
 mod value;
 mod weight;
 mod workbook;
+mod write;
 
 use std::fmt;
 
@@ -26,6 +27,7 @@ use serde::Serialize;
 pub use known::Known;
 pub use problem::{Fault, Finding, Problems, Remark};
 pub use weight::{DecimalMark, Weight};
+pub use write::write;
 
 /// What the file itself cannot say.
 #[derive(Clone, Debug, Default)]
@@ -34,6 +36,8 @@ pub struct Options {
     pub contests: Option<Vec<Known>>,
     /// The election's stations. Without them, any are accepted as written.
     pub stations: Option<Vec<Known>>,
+    /// The election's regions. Without them, a `region` column is skipped like any unknown one.
+    pub regions: Option<Vec<Known>>,
     /// Settles weights such as `1,000`.
     pub decimal_mark: Option<DecimalMark>,
     /// The encoding of text without a byte-order mark, such as `windows-1250`.
@@ -76,6 +80,9 @@ pub struct Voter {
     pub contests: Vec<String>,
     /// Never filled in by default.
     pub weight: Option<Weight>,
+    /// The region's key, if the election has regions.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub region: Option<String>,
 }
 
 /// What a column can hold.
@@ -89,11 +96,12 @@ pub enum Field {
     Station,
     Contests,
     Weight,
+    Region,
 }
 
 impl Field {
-    const ALL: [Self; 7] =
-        [Self::Id, Self::Name, Self::Email, Self::Sso, Self::Station, Self::Contests, Self::Weight];
+    const ALL: [Self; 8] =
+        [Self::Id, Self::Name, Self::Email, Self::Sso, Self::Station, Self::Contests, Self::Weight, Self::Region];
 
     fn heading(self) -> &'static str {
         match self {
@@ -104,6 +112,7 @@ impl Field {
             Self::Station => "station",
             Self::Contests => "contests",
             Self::Weight => "weight",
+            Self::Region => "region",
         }
     }
 }

@@ -1,43 +1,79 @@
 //! `electt verify`.
 
+mod regions;
+
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
+use std::path::Path;
 use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread;
 
 use electt_client::Http;
 use electt_election::{Report, Verifier};
+use electt_regions::{Manifest, named_manifest};
 use electt_testnet::{Progress, Stage};
+use electt_wire::Fingerprint;
 use tokio::runtime::Builder;
 
 use crate::args::Verify;
 use crate::error::Error;
 use crate::progress::Meter;
 use crate::scratch::Scratch;
-use crate::stop;
+use crate::{files, stop, terminal};
 
 /// Pieces of a download that wait to be checked. The download pauses at this many.
 const MAX_WAITING_PIECES: usize = 16;
+/// How much of a file is read to tell a manifest from a log.
+const HEAD_BYTES: usize = 255;
 
 pub fn verify(args: &Verify) -> Result<(), Error> {
-    let report = match args.log.to_str().filter(|text| text.contains("://")) {
-        Some(url) => from_node(args, url)?,
-        None => from_file(args)?,
-    };
+    if !args.regions.is_empty() || is_manifest(&args.log) {
+        return regions::verify(args);
+    }
+    let fingerprint = args.fingerprint.first().copied();
+    if args.fingerprint.iter().any(|other| Some(*other) != fingerprint) {
+        return Err(Error::Fingerprints);
+    }
+    let (verifier, report) = with_log(&args.log, |input, total| {
+        let meter = Meter::default();
+        let progress = |done| meter.show(Progress { stage: Stage::Verifying, done, total });
+        check(&args.log, input, fingerprint, args.allow_unfinished, progress)
+    })?;
+    if let Some(manifest) = verifier.state().election()?.as_ref().and_then(named_manifest) {
+        terminal::say(format_args!(
+            "note: this is one region, with only its part of any national contest; for the whole \
+             result, verify the manifest {manifest}"
+        ));
+    }
     super::print_report(&report, &args.output)
 }
 
-fn from_file(args: &Verify) -> Result<Report, Error> {
-    let unreadable = |cause: io::Error| Error::Read { path: args.log.clone(), cause };
-    let file = File::open(&args.log).map_err(unreadable)?;
+/// A pipe is taken for a log, since it can be read only once.
+fn is_manifest(path: &Path) -> bool {
+    path.is_file() && files::read(path, HEAD_BYTES).is_ok_and(|head| Manifest::may_begin_with(&head))
+}
+
+/// Hands `read` the log in a file or at a node's URL, with its length, or 0 if that is unknown.
+fn with_log<T>(
+    source: &Path,
+    read: impl FnOnce(&mut dyn Read, u64) -> Result<T, Error>,
+) -> Result<T, Error> {
+    if let Some(url) = source.to_str().filter(|text| text.contains("://")) {
+        let mut download = from_node(url)?;
+        let result = read(&mut download, 0);
+        // A broken connection says nothing against the log.
+        return download.failure.map_or(result, Err);
+    }
+    let unreadable = |cause: io::Error| Error::Read { path: source.to_owned(), cause };
+    let file = File::open(source).map_err(unreadable)?;
     let metadata = file.metadata().map_err(unreadable)?;
     if metadata.is_dir() {
         return Err(unreadable(io::ErrorKind::IsADirectory.into()));
     }
-    check(args, BufReader::new(file), metadata.len())
+    read(&mut BufReader::new(file), metadata.len())
 }
 
-fn from_node(args: &Verify, url: &str) -> Result<Report, Error> {
+fn from_node(url: &str) -> Result<Download, Error> {
     if !url.starts_with("http://") && !url.starts_with("https://") {
         return Err(Error::Scheme(url.to_owned()));
     }
@@ -51,20 +87,22 @@ fn from_node(args: &Verify, url: &str) -> Result<Report, Error> {
         }
     };
     thread::Builder::new().spawn(fetch).map_err(Error::system("start the download"))?;
-    let mut download = Download { pieces, piece: Cursor::default(), failure: None };
-    let report = check(args, &mut download, 0);
-    // A broken connection says nothing against the log.
-    download.failure.map_or(report, Err)
+    Ok(Download { pieces, piece: Cursor::default(), failure: None })
 }
 
-/// `total` is the log's length, or 0 if that is unknown.
-fn check(args: &Verify, input: impl Read, total: u64) -> Result<Report, Error> {
-    let meter = Meter::default();
-    let mut verifier = Verifier::new(Scratch::default(), args.fingerprint);
-    verifier
-        .read(input, |done| meter.show(Progress { stage: Stage::Verifying, done, total }))
-        .and_then(|()| verifier.report(args.allow_unfinished))
-        .map_err(|cause| Error::Unsound { log: args.log.clone(), cause })
+fn check(
+    source: &Path,
+    input: impl Read,
+    fingerprint: Option<Fingerprint>,
+    allow_unfinished: bool,
+    progress: impl FnMut(u64),
+) -> Result<(Verifier<Scratch>, Report), Error> {
+    let mut verifier = Verifier::new(Scratch::default(), fingerprint);
+    let report = verifier
+        .read(input, progress)
+        .and_then(|()| verifier.report(allow_unfinished))
+        .map_err(|cause| Error::Unsound { log: source.to_owned(), cause })?;
+    Ok((verifier, report))
 }
 
 /// A node's log, as it arrives.

@@ -8,6 +8,7 @@ use electt_client::ClientError;
 use electt_election::State;
 use electt_election::state::Group;
 use electt_inputs::election::{DESCRIPTION_FIELD, KEY_FIELD};
+use electt_regions::{MANIFEST_FIELD, named_manifest, parties};
 use electt_wire::body::{
     Confirmation, Constituency, Election, Failure, GroupId, Method, Mode, Profile, ProviderKind,
     Weight,
@@ -25,6 +26,9 @@ pub fn write(page: &mut Page, state: &State, me: EntityId, contests: &[Contest])
     let (status, election) = (state.status()?, state.election()?.ok_or(Reason::TooEarly)?);
     page.heading(election.profile.name.as_str());
     extras(page, &election.profile);
+    if named_manifest(&election).is_some() {
+        page.field("", "This is one region. Check that the public manifest has this ID.");
+    }
     schedule(page, &election);
     for other in Contest::all(state)? {
         if contests.iter().all(|contest| contest.id != other.id) {
@@ -82,6 +86,7 @@ fn extras(page: &mut Page, profile: &Profile) {
         match name.as_str() {
             KEY_FIELD => {}
             DESCRIPTION_FIELD => page.field("  about", value.as_str().replace('\n', " ")),
+            MANIFEST_FIELD => page.field("Manifest", value),
             _ => page.field("", format_args!("{name}: {value}")),
         }
     }
@@ -171,9 +176,11 @@ fn method(rules: &Constituency) -> String {
 
 fn ballot(page: &mut Page, rules: &Constituency) {
     page.field("Count", method(rules));
-    for choice in &rules.choices {
+    let parties = parties::read(rules);
+    for (number, choice) in (1..).zip(&rules.choices) {
         let withdrawn = if choice.withdrawn { " (withdrawn)" } else { "" };
         page.field("Choice", format_args!("{}{withdrawn}", choice.name));
+        parties.get(&number).iter().for_each(|party| page.field("  party", party));
         if !choice.statement.as_str().is_empty() {
             page.field("  says", choice.statement.as_str().replace('\n', " "));
         }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::args::Output;
 use crate::session::Common;
 
-const DEFAULT_FILE: &str = "election.toml";
+pub const DEFAULT_FILE: &str = "election.toml";
 
 const INIT: &str = "\
 Examples:
@@ -21,6 +21,14 @@ const CHECK: &str = "\
 Examples:
   electt check election.toml
   electt check election.toml --roll roll.csv --json";
+
+const SPLIT: &str = "\
+Examples:
+  Write the manifest, and a folder with each region's file, roll and key:
+    electt split election.toml --roll roll.csv --out regions
+
+The file needs a section such as [regions.north] for each region. After a change to the file or the
+roll, run this again.";
 
 const PUBLISH: &str = "\
 Examples:
@@ -78,6 +86,9 @@ pub enum Organiser {
     /// Explain the mistakes and weak points of an election's file and its roll
     #[command(after_help = CHECK)]
     Check(Check),
+    /// Divide a large election and its roll into regions, each with a log of its own
+    #[command(after_help = SPLIT)]
+    Split(Split),
     /// Put the election on its log, or only what has changed
     #[command(after_help = PUBLISH)]
     Publish(Publish),
@@ -155,6 +166,23 @@ pub struct Check {
     /// Check this roll too, and that it fits the election
     #[arg(long, value_name = "ROLL.csv")]
     pub roll: Option<PathBuf>,
+    #[command(flatten)]
+    pub format: RollFormat,
+    #[command(flatten)]
+    pub output: Output,
+}
+
+#[derive(Debug, Args)]
+pub struct Split {
+    /// The whole election's file
+    #[arg(value_name = "ELECTION.toml", default_value = DEFAULT_FILE)]
+    pub file: PathBuf,
+    /// The voters of all regions
+    #[arg(long, value_name = "ROLL.csv", default_value = "roll.csv")]
+    pub roll: PathBuf,
+    /// The folder for the manifest and the regions
+    #[arg(long, value_name = "DIR", default_value = "regions")]
+    pub out: PathBuf,
     #[command(flatten)]
     pub format: RollFormat,
     #[command(flatten)]

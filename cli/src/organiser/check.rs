@@ -2,13 +2,13 @@
 
 use std::fmt::Display;
 
-use electt_inputs::election::{self, ElectionFile, Review, RollFacts, warnings};
+use electt_inputs::election::{self, ElectionFile, Problems, Region, Regions, Review, RollFacts, warnings};
 use electt_inputs::roll::{Roll, Voter};
 use electt_wire::Time;
 use serde_json::{Value, json};
 
 use super::args::{Check, RollCheck};
-use super::{files, fit};
+use super::{divide, files, fit, publish};
 use crate::error::Error;
 use crate::render::{Page, plural};
 use crate::{session, terminal};
@@ -18,8 +18,13 @@ const SAMPLE: usize = 3;
 
 pub fn check(args: &Check) -> Result<(), Error> {
     let output = &args.output;
-    let file = election::parse(&files::read_election(&args.file)?, session::now())
-        .map_err(|problems| files::refuse(&args.file, &problems.0, output))?;
+    let (bytes, now) = (files::read_election(&args.file)?, session::now());
+    let refuse = |problems: Problems| files::refuse(&args.file, &problems.0, output);
+    let folder = publish::folder(&args.file)?;
+    if let Some(regions) = election::parse_regions(&bytes, now, &folder).map_err(refuse)? {
+        return check_regions(args, &regions);
+    }
+    let file = election::parse(&bytes, now).map_err(refuse)?;
     let read = |path| files::read_roll(path, &args.format, Some(&file), output);
     let (roll, remarks) = args.roll.as_deref().map(read).transpose()?.unzip();
     let remarks = remarks.unwrap_or_default();
@@ -36,12 +41,43 @@ pub fn check(args: &Check) -> Result<(), Error> {
     describe(&mut page, &file, facts.as_ref(), &review);
     section(&mut page, "The roll", "Remark", &remarks);
     section(&mut page, "Weak points", "Warning", &review.warnings);
+    conclude(page, args, review.warnings.len(), "publish")
+}
+
+fn check_regions(args: &Check, election: &Regions) -> Result<(), Error> {
+    let read = |path| divide::read(path, &args.format, election, &args.output);
+    let (rolls, remarks) = args.roll.as_deref().map(read).transpose()?.unwrap_or_default();
+    let (mut page, mut regions, mut count) = (Page::new(terminal::width()), Vec::new(), 0);
+    for (at, Region { key, name, file, .. }) in election.regions.iter().enumerate() {
+        let facts = rolls.get(at).map(|roll| fit::facts(file, roll));
+        let review = warnings(file, facts.as_ref());
+        describe(&mut page, file, facts.as_ref(), &review);
+        section(&mut page, &format!("Weak points of {name}"), "Warning", &review.warnings);
+        count += review.warnings.len();
+        let mut json = as_json(file, facts.as_ref(), &review);
+        (json["key"], json["voters"]) = (json!(key), json!(rolls.get(at).map(|r| r.voters.len())));
+        regions.push(json);
+    }
+    if args.output.json {
+        return terminal::print_json(&json!({
+            "ok": true,
+            "name": election.name,
+            "regions": regions,
+            "problems": [],
+            "remarks": remarks,
+        }));
+    }
+    section(&mut page, "The roll", "Remark", &remarks);
+    conclude(page, args, count, "split")
+}
+
+fn conclude(mut page: Page, args: &Check, warnings: usize, next: &str) -> Result<(), Error> {
     page.gap();
-    page.paragraph(format!("No mistakes, and {}.", plural(review.warnings.len(), "warning")));
-    if roll.is_none() {
+    page.paragraph(format!("No mistakes, and {}.", plural(warnings, "warning")));
+    if args.roll.is_none() {
         page.paragraph("Add --roll ROLL.csv to check the voters too.");
     }
-    page.paragraph(format!("Next: electt publish {}", args.file.display()));
+    page.paragraph(format!("Next: electt {next} {}", args.file.display()));
     terminal::print(&page.finish())
 }
 

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use electt_inputs::election::{BuildError, TimeError};
 use electt_mail::MailError;
+use electt_regions::RegionError;
 
 use crate::codes::IdentitiesError;
 use crate::render::plural;
@@ -67,6 +68,28 @@ pub enum OrganiserError {
     RollDiffers(usize),
     #[error("the election cannot be sealed yet; do what is listed, and run this again")]
     Incomplete,
+    #[error("{0:?} has no regions; add a section such as [regions.north] for each, or publish it")]
+    NoRegions(PathBuf),
+    #[error(
+        "this change needs a new manifest, but region {0:?} has sealed the present one; undo the \
+         change, or start all regions again with another --out"
+    )]
+    RegionSealed(String),
+    #[error(
+        "a new manifest needs every region's key, and {0:?} does not hold that region's; bring \
+         its home back, or start all regions again with another --out"
+    )]
+    RegionAway(PathBuf),
+    #[error(
+        "this file is one region's, and {0:?} is not the home that `electt split` made for it; \
+         run this in the region's folder, or name its home with --home"
+    )]
+    NotARegion(PathBuf),
+    #[error(
+        "{0}, so the election would have no national result; make any change in the whole \
+         election's file, run `electt split` again, and publish what it writes"
+    )]
+    OffManifest(RegionError),
     #[error("cannot use that time: {0}")]
     Time(#[from] TimeError),
     #[error(transparent)]

@@ -35,6 +35,14 @@ pub fn refuse(path: &Path, problems: &[impl Display + Serialize], output: &Outpu
     OrganiserError::Problems { path: path.to_owned(), count: problems.len() }.into()
 }
 
+pub fn in_words(remarks: &[Finding<roll::Remark>]) -> Vec<Finding<String>> {
+    let in_words = |remark: &Finding<roll::Remark>| Finding {
+        lines: remark.lines.clone(),
+        what: remark.what.to_string(),
+    };
+    remarks.iter().map(in_words).collect()
+}
+
 /// A roll that has no faults and, if there is an `election`, fits it.
 pub fn read_roll(
     path: &Path,
@@ -45,11 +53,7 @@ pub fn read_roll(
     let options = fit::options(election, format.options());
     let roll = roll::read(&read(path, roll::limits::MAX_FILE_BYTES)?, &options)
         .map_err(|found| refuse(path, &found.problems, output))?;
-    let in_words = |remark: &Finding<roll::Remark>| Finding {
-        lines: remark.lines.clone(),
-        what: remark.what.to_string(),
-    };
-    let mut remarks: Vec<_> = roll.remarks.iter().map(in_words).collect();
+    let mut remarks = in_words(&roll.remarks);
     if let Some(election) = election {
         let problems = fit::problems(election, &roll);
         if !problems.is_empty() {

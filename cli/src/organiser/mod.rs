@@ -7,6 +7,7 @@ mod admit;
 mod args;
 mod check;
 mod desk;
+mod divide;
 mod enrol;
 mod error;
 mod files;
@@ -23,6 +24,7 @@ mod record;
 mod revoke;
 mod seal;
 mod servers;
+mod split;
 
 use self::args::Roll;
 pub use self::args::{DecimalMark, Organiser, RollFormat};
@@ -37,6 +39,7 @@ pub fn run(command: Organiser) -> Result<(), Error> {
     match command {
         Organiser::Init(args) => init::init(&args),
         Organiser::Check(args) => check::check(&args),
+        Organiser::Split(args) => block_on(split::split(&args)),
         Organiser::Publish(args) => block_on(publish::publish(&args)),
         Organiser::Invite(args) => block_on(invite::invite(&args)),
         Organiser::Admit(args) => block_on(admit::admit(&args)),

@@ -12,7 +12,7 @@ use super::desk::{Desk, owner_seed};
 use super::local::{self, Local};
 use super::plan::Survey;
 use super::record::{COPY, Record};
-use super::{OrganiserError, files};
+use super::{OrganiserError, files, split};
 use crate::error::Error;
 use crate::render::plural;
 use crate::session::{self, Kind, Person, Session, SessionError};
@@ -27,11 +27,15 @@ pub async fn publish(args: &Publish) -> Result<(), Error> {
     let now = session::now();
     if Session::find(&args.common.home)?.is_none() {
         let file = election::parse(&bytes, now).map_err(refuse)?;
+        if file.manifest.is_some() {
+            return Err(OrganiserError::NotARegion(args.common.home.clone()).into());
+        }
         found(&args.common.home, &file, &bytes, &Record::new(folder(path)?, now)).await?;
     }
     Desk::with(&args.common, async |desk| {
         let anchor = desk.record.anchor;
         let file = election::parse(&bytes, anchor).map_err(refuse)?;
+        split::hold_to_manifest(&desk.session, &file)?;
         let state = desk.log.state();
         let survey = Survey::new(&state, &file)?;
         let sealed = state.status()?.seal.is_some();
@@ -62,13 +66,13 @@ pub async fn publish(args: &Publish) -> Result<(), Error> {
     .await
 }
 
-fn folder(file: &Path) -> Result<PathBuf, Error> {
+pub fn folder(file: &Path) -> Result<PathBuf, Error> {
     let whole = std::path::absolute(file).map_err(Error::system("find the current folder"))?;
     Ok(whole.parent().unwrap_or(&whole).to_string_lossy().into_owned().into())
 }
 
 /// Makes the home, the owner's key and the log's first block.
-async fn found(
+pub async fn found(
     path: &Path,
     file: &ElectionFile,
     bytes: &[u8],

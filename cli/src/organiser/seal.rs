@@ -7,7 +7,7 @@ use serde_json::json;
 use super::args::Seal;
 use super::desk::Desk;
 use super::missing::missing;
-use super::{OrganiserError, local, servers};
+use super::{OrganiserError, local, servers, split};
 use crate::error::Error;
 use crate::render::{Page, plural};
 use crate::session::{SECRET_NAME, SessionError, confirm};
@@ -21,6 +21,7 @@ pub async fn seal(args: &Seal) -> Result<(), Error> {
     Desk::with(&args.common, async |desk| {
         let mut retries: u32 = 0;
         while desk.log.fingerprint().is_none() {
+            split::hold_to_manifest(&desk.session, &desk.file)?;
             desk.settle().await?;
             if desk.record.handed_over {
                 desk.log.wait_until(servers::CEREMONY_TIME, servers::keys_are_made).await?;

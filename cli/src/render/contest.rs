@@ -106,6 +106,13 @@ fn totals(page: &mut Page, count: &ContestResult) {
     page.table(&labels(count, &[]), &[figures("Votes", totals, decimals(totals), elected)]);
 }
 
+/// Totals or first preferences, with no word of who won.
+pub fn first_marks(page: &mut Page, count: &ContestResult) {
+    let heading = if count.method.is_ranked() { "First preferences" } else { "Votes" };
+    let totals = &count.first_preferences;
+    page.table(&labels(count, &[]), &[figures(heading, totals, decimals(totals), &[])]);
+}
+
 fn stages(page: &mut Page, count: &ContestResult) {
     // Only Meek's quota changes from stage to stage.
     let meek = count.method == Method::StvMeek;

@@ -2,6 +2,7 @@
 
 mod contest;
 mod page;
+mod regions;
 mod report;
 mod text;
 
@@ -12,6 +13,7 @@ use electt_tally::ContestResult;
 
 pub use self::contest::names;
 pub use self::page::Page;
+pub use self::regions::regions;
 pub use self::report::{contest_name, paper, report, verdict, write_contest, write_log};
 
 /// A plain count.

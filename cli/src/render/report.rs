@@ -12,10 +12,7 @@ pub fn report(report: &Report, width: usize) -> String {
     let mut page = Page::new(width);
     for contest in &report.contests {
         write_contest(&mut page, contest);
-        for line in &contest.paper {
-            let figures = paper(&line.figures);
-            page.field("Paper", format_args!("{}: {figures}", line.station));
-        }
+        write_paper(&mut page, contest);
     }
     page.heading("The log");
     page.paragraph(verdict(report));
@@ -25,6 +22,13 @@ pub fn report(report: &Report, width: usize) -> String {
     }
     write_log(&mut page, report);
     page.finish()
+}
+
+pub fn write_paper(page: &mut Page, contest: &ContestReport) {
+    for line in &contest.paper {
+        let figures = paper(&line.figures);
+        page.field("Paper", format_args!("{}: {figures}", line.station));
+    }
 }
 
 pub fn write_log(page: &mut Page, report: &Report) {
@@ -82,6 +86,11 @@ pub fn write_contest(page: &mut Page, report: &ContestReport) {
         (None, Some(why)) => page.paragraph(format_args!("It failed, and has no result: {why}.")),
         (None, None) => page.paragraph("There is no result."),
     }
+    write_facts(page, report);
+}
+
+/// All that is known of a contest beside its count.
+pub fn write_facts(page: &mut Page, report: &ContestReport) {
     page.gap();
     page.field("Voted", format_args!("{} of {}", report.voted, plural(report.voters, "voter")));
     if !report.paper.is_empty() {

@@ -139,7 +139,7 @@ type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 /// The file as it was written, less all that reaches beyond this machine or names a date.
 fn rehearsal(bytes: &[u8], file: &ElectionFile) -> Fallible<String> {
     let mut root: Table = toml::from_str(&text_of(bytes)?)?;
-    for key in ["mail", "providers", "registrars", "opens", "deadlines"] {
+    for key in ["mail", "providers", "registrars", "opens", "deadlines", "manifest"] {
         root.remove(key);
     }
     let end = file.deadlines.end.max(file.anchor.plus(LEAST_OPEN_MS));

@@ -4,8 +4,9 @@
 
 use std::collections::BTreeMap;
 
-use electt_crypto::{List, TooLong};
+use electt_crypto::{Hasher, List, TooLong};
 pub use electt_election::OPERATOR_FIELD;
+use electt_regions::{MANIFEST_FIELD, parties};
 use electt_wire::body::{self, Name, Profile, Prose, Role};
 use electt_wire::{EntityId, ProviderId, StationId};
 
@@ -89,8 +90,10 @@ impl Ids {
 
 impl ElectionFile {
     pub fn to_wire(&self) -> Result<body::Election, BuildError> {
+        let mut extra = self.extra.clone();
+        extra.extend(self.manifest.map(|id| (MANIFEST_FIELD.to_owned(), id.to_string())));
         Ok(body::Election {
-            profile: profile("", &self.name, &self.description, &self.extra)?,
+            profile: profile("", &self.name, &self.description, &extra)?,
             deadlines: self.deadlines,
             early_close: self.early_close,
             failure: self.failure,
@@ -161,6 +164,17 @@ impl Provider {
 }
 
 impl Contest {
+    /// As the log would hold it, but with made-up IDs for its stations and providers.
+    pub fn draft(&self) -> Result<body::Constituency, BuildError> {
+        let id = |key: &String| Hasher::new("election file").bytes(key.as_bytes()).finish();
+        let used = self.providers.iter().map(|used| &used.provider);
+        self.to_wire(&Ids {
+            stations: self.stations.iter().map(|key| (key.clone(), StationId(id(key)))).collect(),
+            providers: used.map(|key| (key.clone(), ProviderId(id(key)))).collect(),
+            ..Ids::default()
+        })
+    }
+
     /// Needs the IDs of its stations and providers.
     pub fn to_wire(&self, ids: &Ids) -> Result<body::Constituency, BuildError> {
         let choices = self.choices.iter().map(|choice| {
@@ -175,8 +189,11 @@ impl Contest {
             Ok(body::ProviderUse { provider, mandatory: used.mandatory })
         });
         let named = self.caps.named.iter().map(|(key, cap)| Ok((ids.station(key)?, *cap)));
+        let mut extra = self.extra.clone();
+        let parties = parties::write(self.choices.iter().map(|choice| choice.party.as_deref()));
+        extra.extend((!parties.is_empty()).then(|| (parties::FIELD.to_owned(), parties)));
         Ok(body::Constituency {
-            profile: profile(&self.key, &self.name, &self.description, &self.extra)?,
+            profile: profile(&self.key, &self.name, &self.description, &extra)?,
             choices: list(choices)?,
             none_of_the_above: self.none_of_the_above,
             write_ins: self.write_ins,

@@ -6,21 +6,49 @@
 use std::collections::BTreeMap;
 
 use electt_election::layout::NONE_OF_THE_ABOVE;
+use electt_regions::parties::SEPARATOR;
 use electt_wire::limits::MAX_CHOICES;
 
 use super::model::{Choice, Handle};
 use super::table::{KEY_FIX, Table, Value, is_key, slug};
 
-const CANDIDATE_KEYS: &[&str] = &["name", "statement", "email", "holds_key", "withdrawn", "id"];
+const CANDIDATE_KEYS: &[&str] = &["name", "statement", "email", "holds_key", "withdrawn", "id", "party"];
 const OPTION_KEYS: &[&str] = &["name", "statement", "withdrawn"];
 const ANSWERS: [&str; 3] = ["Yes", "No", "Abstain"];
 
-/// The key holders met so far, in all contests: the line and the address of each.
+/// Those met so far, in all contests.
 #[derive(Default)]
-pub(super) struct Candidates(BTreeMap<Handle, (usize, Option<String>)>);
+pub(super) struct Candidates {
+    /// The line and the address of each.
+    holders: BTreeMap<Handle, (usize, Option<String>)>,
+    parties: Parties,
+}
+
+/// How each party was first spelled. Its seats are added up under that very text.
+#[derive(Default)]
+pub(super) struct Parties(BTreeMap<String, String>);
+
+impl Parties {
+    pub fn meet(&mut self, item: &Value, choice: &Choice) {
+        let Some(party) = &choice.party else { return };
+        let known = self.0.entry(folded(party)).or_insert_with(|| party.clone());
+        if known != party {
+            let message = format!("the party \"{party}\" is \"{known}\" further up");
+            item.report(message, "Spell it one way.");
+        }
+    }
+}
+
+fn party(value: &Value) -> Option<String> {
+    let name = value.name()?;
+    if name.contains(SEPARATOR) {
+        return value.refuse("a party's name cannot hold a semicolon", "Use a comma.");
+    }
+    Some(name)
+}
 
 fn plain(name: String) -> Choice {
-    Choice { name, statement: String::new(), withdrawn: false, email: None, holder: None }
+    Choice { name, statement: String::new(), withdrawn: false, party: None, email: None, holder: None }
 }
 
 fn id(value: &Value) -> Option<String> {
@@ -35,6 +63,7 @@ fn choice(value: &Value, keys: &[&'static str], mut holds_key: bool) -> Option<C
         choice.statement = table.prose("statement");
         choice.withdrawn = table.flag("withdrawn", false);
         choice.email = table.email();
+        choice.party = table.get("party").and_then(party);
         holds_key = table.flag("holds_key", holds_key) && !choice.withdrawn;
         own_id = table.get("id").and_then(id);
         choice.name = table.need("name", "\"Ana Silva\"")?.name()?;
@@ -114,8 +143,9 @@ impl Candidates {
     }
 
     fn meet(&mut self, item: &Value, choice: &Choice) {
+        self.parties.meet(item, choice);
         let Some(handle) = &choice.holder else { return };
-        let (line, known) = self.0.entry(handle.clone()).or_insert((item.line, None));
+        let (line, known) = self.holders.entry(handle.clone()).or_insert((item.line, None));
         match (&known, &choice.email) {
             (Some(known), Some(email)) if !known.eq_ignore_ascii_case(email) => item.report(
                 format!("\"{}\" also stands on line {line}, with another address", choice.name),

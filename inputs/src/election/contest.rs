@@ -3,17 +3,15 @@
 //! The log would only answer "bad marking" or "unsafe re-voting", so each of its rules is explained
 //! here, at the line that breaks it. Its own check still has the last word.
 
-use electt_crypto::Hasher;
 use electt_election::check_rules;
 use electt_election::layout::Layout;
 use electt_wire::body::{Confirmation, Method, Mode, Weight};
+use electt_wire::encode;
 use electt_wire::limits::{
     MAX_BODY_BYTES, MAX_CONSTITUENCY_PROVIDERS, MAX_GROUP_MEMBERS, MAX_IDENTITIES,
     MAX_PILE_CIPHERTEXTS, MAX_WRITE_INS, MIN_PILE_ROWS,
 };
-use electt_wire::{ProviderId, StationId, encode};
 
-use super::build::Ids;
 use super::choices::{Candidates, folded};
 use super::marking::{self, Field};
 use super::model::{Caps, Contest, Person, Provider, ProviderKind, ProviderUse, Station};
@@ -127,17 +125,10 @@ fn quorum(table: &Table, key: &str, who: &str, holders: Option<usize>) -> u16 {
 
 /// Fits the pile to the contest, and runs the log's own check. `pile` is what the file asked for.
 fn finish(table: &Table, mut contest: Contest, pile: Option<u32>) -> Option<Contest> {
-    let id = |key: &String| Hasher::new("election file").bytes(key.as_bytes()).finish();
-    let used = contest.providers.iter().map(|used| &used.provider);
-    let ids = Ids {
-        stations: contest.stations.iter().map(|key| (key.clone(), StationId(id(key)))).collect(),
-        providers: used.map(|key| (key.clone(), ProviderId(id(key)))).collect(),
-        ..Ids::default()
-    };
     let refuse = |cause: &dyn std::fmt::Display| {
         table.report("", format!("the log would refuse this contest: {cause}"), "Simplify it.");
     };
-    let mut rules = contest.to_wire(&ids).map_err(|error| refuse(&error)).ok()?;
+    let mut rules = contest.draft().map_err(|error| refuse(&error)).ok()?;
     let layout = Layout::of(&rules);
     if !layout.fits() {
         let fix = "Use fewer candidates, write_ins or blank_lines, or a lower max_marks.";

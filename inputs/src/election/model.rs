@@ -5,6 +5,7 @@
 
 use std::fmt;
 
+use electt_crypto::Hash;
 use electt_wire::Time;
 use electt_wire::body::{Confirmation, Deadlines, Failure, Marking, Method, Mode, Weight};
 use serde::{Deserialize, Serialize};
@@ -19,6 +20,8 @@ pub struct ElectionFile {
     /// Public; may be empty.
     pub description: String,
     pub extra: Extra,
+    /// The ID of its manifest, if this is one region of a larger election.
+    pub manifest: Option<Hash>,
     /// Who runs the election, if the file says.
     pub organiser: Option<String>,
     /// An IANA name.
@@ -159,6 +162,7 @@ pub struct Choice {
     pub name: String,
     pub statement: String,
     pub withdrawn: bool,
+    pub party: Option<String>,
     pub email: Option<String>,
     /// Set if this candidate holds a key. One person has one handle in all contests.
     pub holder: Option<Handle>,

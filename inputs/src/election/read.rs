@@ -33,6 +33,8 @@ pub(super) const KEYS: &[&str] = &[
     "mail",
     "extra",
     "version",
+    "regions",
+    "manifest",
 ];
 
 /// The version of the file's format. A file that states none has this one.
@@ -50,12 +52,17 @@ pub(super) fn read(bytes: &[u8], clock: Clock) -> Result<ElectionFile, Problems>
     let source = Source::new(bytes)?;
     let document = source.document()?;
     let root = Table::root(&source, &document);
+    if root.get("regions").is_some() {
+        let fix = "Run `electt split`, and use the file that it writes for each region.";
+        root.report("regions", "this election has regions, each with a log of its own", fix);
+        return Err(source.problems());
+    }
     let file = election(&root, clock);
     file.filter(|_| source.count() == 0).ok_or_else(|| source.problems())
 }
 
 /// Gives `None` only after it has reported why.
-fn election(root: &Table, clock: Clock) -> Option<ElectionFile> {
+pub(super) fn election(root: &Table, clock: Clock) -> Option<ElectionFile> {
     if root.number("version", 1..=u32::MAX).is_some_and(|version| version > VERSION) {
         root.report("version", "this file is for a later Electt", "Install a newer release.");
     }
@@ -66,6 +73,10 @@ fn election(root: &Table, clock: Clock) -> Option<ElectionFile> {
     let wait = root.get("last_block_wait").and_then(Value::duration);
     let (description, extra) = (root.prose("description"), root.extra());
     let early_close = root.flag("early_close", false);
+    let manifest = root.get("manifest").and_then(|value| {
+        let id = value.str()?.parse().ok();
+        id.or_else(|| value.refuse("this is not a manifest's ID", "Run `electt split` again."))
+    });
 
     let mut schedule = Schedule::read(root);
     let mut sites = stations::read(root, organiser.as_deref(), &mut schedule);
@@ -108,6 +119,7 @@ fn election(root: &Table, clock: Clock) -> Option<ElectionFile> {
         name: name?,
         description,
         extra,
+        manifest,
         organiser,
         timezone: schedule.zone_name(),
         anchor,

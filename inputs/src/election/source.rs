@@ -178,6 +178,13 @@ impl Source {
         self.problems.borrow().1
     }
 
+    /// Gives the problems so far, and forgets them.
+    pub fn take_problems(&self) -> Problems {
+        let problems = self.problems();
+        self.problems.take();
+        problems
+    }
+
     pub fn problems(&self) -> Problems {
         let (mut problems, count) = self.problems.borrow().clone();
         problems.sort_by_key(|problem| problem.line);

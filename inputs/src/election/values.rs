@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::net::IpAddr;
 use std::ops::RangeInclusive;
 
+use electt_regions::{MANIFEST_FIELD, parties};
 use electt_wire::limits::{MAX_EXTRA_FIELDS, MAX_NAME_BYTES, MAX_TEXT_BYTES};
 use electt_wire::printable;
 use toml::de::DeValue;
@@ -238,7 +239,8 @@ impl Table<'_> {
             self.report("extra", "there are too many fields", format!("Keep at most {LIMIT}."));
         }
         let field = |(name, value): &(&str, Value)| {
-            if OWN.contains(name) || name.len() > MAX_NAME_BYTES || printable(name) != *name {
+            let is_taken = OWN.contains(name) || [MANIFEST_FIELD, parties::FIELD].contains(name);
+            if is_taken || name.len() > MAX_NAME_BYTES || printable(name) != *name {
                 return value.refuse("a field cannot have this name", "Choose another short name.");
             }
             Some((name.to_string(), value.prose()?))

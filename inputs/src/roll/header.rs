@@ -6,7 +6,7 @@
 use super::cell::{Row, letters, tidy};
 use super::limits::{MAX_TITLE_ROWS, MAX_VALUE_BYTES};
 use super::problem::Findings;
-use super::{Fault, Field, Problems, Remark};
+use super::{Fault, Field, Options, Problems, Remark};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
@@ -16,7 +16,7 @@ enum Role {
 }
 
 /// Headings, by their letters and digits. The first of each outranks the others.
-const HEADINGS: [(Role, &str); 9] = [
+const HEADINGS: [(Role, &str); 10] = [
     (
         Role::Whole(Field::Id),
         "id identifier idno idnumber voterid voterno voternumber memberid memberno membernumber \
@@ -46,6 +46,7 @@ const HEADINGS: [(Role, &str); 9] = [
         "weight weights voteweight votingweight votingpower votes shares sharesheld numberofshares \
          noofshares numberofvotes shareholding",
     ),
+    (Role::Whole(Field::Region), "region"),
 ];
 
 /// A heading's role, and whether it is that role's own name.
@@ -73,7 +74,8 @@ pub struct Score {
 fn score(row: &Row) -> Score {
     let mut roles = Vec::new();
     for (role, _) in row.cells.iter().filter_map(|cell| role(&cell.text)) {
-        if !roles.contains(&role) {
+        // Most rolls have no use for a region, and a title may well hold the word.
+        if !roles.contains(&role) && role != Role::Whole(Field::Region) {
             roles.push(role);
         }
     }
@@ -104,7 +106,7 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn new(row: &Row, faults: &mut Findings<Fault>, remarks: &mut Findings<Remark>) -> Self {
+    pub fn new(row: &Row, options: &Options, faults: &mut Findings<Fault>, remarks: &mut Findings<Remark>) -> Self {
         let headings: Vec<String> = row.cells.iter().map(|cell| tidy(&cell.text)).collect();
         let roles: Vec<_> = headings.iter().map(|heading| role(heading)).collect();
         let mut pick = |wanted: Role, field: Field| {
@@ -119,8 +121,10 @@ impl Header {
             }
             found.first().map(|index| (field, *index))
         };
+        let is_wanted = |field: &Field| *field != Field::Region || options.regions.is_some();
+        let fields = || Field::ALL.into_iter().filter(is_wanted);
         let mut columns = Vec::new();
-        for field in Field::ALL {
+        for field in fields() {
             let whole = pick(Role::Whole(field), field);
             if field != Field::Name {
                 columns.extend(whole);
@@ -143,7 +147,7 @@ impl Header {
                 Some((field, _)) if plain == field.heading() => {}
                 Some(&(field, _)) => remarks.add([row.line], Remark::ReadAs { heading, field }),
                 None => {
-                    let nearest = Field::ALL.into_iter().filter(|f| !is_read(f)).find(|field| {
+                    let nearest = fields().filter(|f| !is_read(f)).find(|field| {
                         let own = field.heading();
                         (own.len() > 3 && plain.contains(own))
                             || strsim::osa_distance(&plain, own) <= own.len() / 3

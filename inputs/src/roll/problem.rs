@@ -88,7 +88,11 @@ pub enum Fault {
 }
 
 fn plural(field: Field) -> &'static str {
-    if field == Field::Station { "stations" } else { "contests" }
+    match field {
+        Field::Station => "stations",
+        Field::Region => "regions",
+        _ => "contests",
+    }
 }
 
 fn advice(nearest: &Option<String>) -> String {

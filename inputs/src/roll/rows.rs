@@ -36,9 +36,10 @@ pub fn read(
     }
     first.iter().for_each(|title| remarks.add([title.line], Remark::Title));
     let mut reader = Reader {
-        header: Header::new(&header, &mut faults, &mut remarks),
+        header: Header::new(&header, options, &mut faults, &mut remarks),
         stations: Matcher::new(Field::Station, options.stations.as_deref()),
         contests: Matcher::new(Field::Contests, options.contests.as_deref()),
+        regions: Matcher::new(Field::Region, options.regions.as_deref()),
         contest_entries: 0,
         padded_lines: Vec::new(),
         options,
@@ -82,6 +83,7 @@ struct Reader<'a> {
     header: Header,
     stations: Matcher<'a>,
     contests: Matcher<'a>,
+    regions: Matcher<'a>,
     contest_entries: usize,
     /// Rows that run past the header with empty cells alone.
     padded_lines: Vec<u32>,
@@ -158,6 +160,9 @@ impl Reader<'_> {
                 weight::parse(&text, this.options.decimal_mark)
             }
         });
+        let region = self.field(row, Field::Region, |this, cell| {
+            this.regions.key(value::raw(Field::Region, cell)?)
+        });
         Ok(Voter {
             line,
             id: id.unwrap_or_default(),
@@ -167,6 +172,7 @@ impl Reader<'_> {
             station,
             contests: contests.unwrap_or_default(),
             weight,
+            region: region.filter(|key| !key.is_empty()),
         })
     }
 
