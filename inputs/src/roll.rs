@@ -100,8 +100,16 @@ pub enum Field {
 }
 
 impl Field {
-    const ALL: [Self; 8] =
-        [Self::Id, Self::Name, Self::Email, Self::Sso, Self::Station, Self::Contests, Self::Weight, Self::Region];
+    const ALL: [Self; 8] = [
+        Self::Id,
+        Self::Name,
+        Self::Email,
+        Self::Sso,
+        Self::Station,
+        Self::Contests,
+        Self::Weight,
+        Self::Region,
+    ];
 
     fn heading(self) -> &'static str {
         match self {

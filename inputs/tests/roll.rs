@@ -218,6 +218,15 @@ fn nothing_is_skipped_in_silence() {
 }
 
 #[test]
+fn written_voters_read_back_the_same() {
+    let text = "id;name;sso;contests;weight;region\n007;\"Zoë \"\"Z\"\", Jr\";=S;a|b;1,125;x\n8;;;;1500;x\n";
+    let options = Options { decimal_mark: Some(DecimalMark::Comma), ..Options::default() };
+    let voters = roll::read(text.as_bytes(), &options).unwrap().voters;
+    assert_eq!(voters[0].region, None, "an election without regions skips the column");
+    assert_eq!(read(roll::write(&voters)).voters, voters);
+}
+
+#[test]
 fn a_broken_table_is_refused() {
     for (text, lines, fault) in [
         ("", vec![], Fault::NoHeader),

@@ -30,7 +30,9 @@ pub enum ManifestError {
     RepeatedContest(String),
     #[error("it has {signatures} signatures for {regions} regions")]
     Signatures { signatures: usize, regions: usize },
-    #[error("the owner of region {0:?} has not signed what it says, so it was changed; get it again from the organiser")]
+    #[error(
+        "the owner of region {0:?} has not signed what it says, so it was changed; get it again from the organiser"
+    )]
     Unsigned(String),
 }
 

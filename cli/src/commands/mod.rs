@@ -19,7 +19,7 @@ pub use self::count::count;
 pub use self::member::member;
 pub use self::replay::replay;
 pub use self::run::run;
-pub use self::verify::verify;
+pub use self::verify::{note_region, verify};
 use crate::args::Output;
 use crate::error::Error;
 use crate::{render, terminal};

@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::thread;
 
 use electt_client::Http;
-use electt_election::{Report, Verifier};
+use electt_election::{Report, State, Verifier};
 use electt_regions::{Manifest, named_manifest};
 use electt_testnet::{Progress, Stage};
 use electt_wire::Fingerprint;
@@ -39,18 +39,25 @@ pub fn verify(args: &Verify) -> Result<(), Error> {
         let progress = |done| meter.show(Progress { stage: Stage::Verifying, done, total });
         check(&args.log, input, fingerprint, args.allow_unfinished, progress)
     })?;
-    if let Some(manifest) = verifier.state().election()?.as_ref().and_then(named_manifest) {
+    note_region(&verifier.state())?;
+    super::print_report(&report, &args.output)
+}
+
+/// Keeps one region's part of a national contest from being taken for its result.
+pub fn note_region(state: &State) -> Result<(), Error> {
+    if let Some(manifest) = state.election()?.as_ref().and_then(named_manifest) {
         terminal::say(format_args!(
             "note: this is one region, with only its part of any national contest; for the whole \
              result, verify the manifest {manifest}"
         ));
     }
-    super::print_report(&report, &args.output)
+    Ok(())
 }
 
 /// A pipe is taken for a log, since it can be read only once.
 fn is_manifest(path: &Path) -> bool {
-    path.is_file() && files::read(path, HEAD_BYTES).is_ok_and(|head| Manifest::may_begin_with(&head))
+    path.is_file()
+        && files::read(path, HEAD_BYTES).is_ok_and(|head| Manifest::may_begin_with(&head))
 }
 
 /// Hands `read` the log in a file or at a node's URL, with its length, or 0 if that is unknown.

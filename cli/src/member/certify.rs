@@ -8,6 +8,7 @@ use electt_client::recovery::has_answered;
 use electt_client::{Http, Member, Node};
 use electt_election::state::{Fate, Phase};
 use electt_election::{State, Verifier};
+use electt_regions::named_manifest;
 use electt_wire::EntityId;
 use electt_wire::body::Body;
 use indicatif::{ProgressBar, ProgressFinish};
@@ -15,11 +16,11 @@ use indicatif::{ProgressBar, ProgressFinish};
 use super::contest::{Contest, name_of, names_of};
 use super::custody::{self, Held};
 use super::visit::{Deciding, Visit};
-use super::{MemberError, review};
+use super::{MemberError, review, when};
 use crate::error::Error;
 use crate::render::{Page, list};
 use crate::scratch::Scratch;
-use crate::session::confirm;
+use crate::session::{self, confirm};
 use crate::terminal;
 
 /// How long stations are given to close, just after the end of voting.
@@ -237,6 +238,18 @@ async fn decide(visit: &Visit, args: &Certify, givers: &Givers) -> Result<Vec<Bo
     page.field("Checked", "every block, signature and proof is sound");
     review::faults(&mut page, &state)?;
     page.field("Fingerprint", fingerprint);
+    let region = state.election()?.filter(|election| named_manifest(election).is_some());
+    if let Some(end) = region.map(|election| election.deadlines.end)
+        && !args.refuse
+        && session::now() < end
+    {
+        page.gap();
+        page.paragraph(format_args!(
+            "Other regions may be voting until {}. This region's result is public as soon as it is \
+             certified, so wait until then.",
+            when(end)
+        ));
+    }
     visit.show(page)?;
     let names = list(&names);
     let question = if args.refuse {

@@ -2,7 +2,9 @@
 
 use std::fmt::Display;
 
-use electt_inputs::election::{self, ElectionFile, Problems, Region, Regions, Review, RollFacts, warnings};
+use electt_inputs::election::{
+    self, ElectionFile, Problems, Region, Regions, Review, RollFacts, warnings,
+};
 use electt_inputs::roll::{Roll, Voter};
 use electt_wire::Time;
 use serde_json::{Value, json};

@@ -120,9 +120,12 @@ pub fn divide(election: &Regions, roll: Roll) -> Result<Divided, Vec<Finding<Str
             remarks.add(remark.what, remark.lines);
         }
         for key in &election.national {
-            let lacks = |voter: &&Voter| !voter.contests.is_empty() && !voter.contests.contains(key);
+            let lacks =
+                |voter: &&Voter| !voter.contests.is_empty() && !voter.contests.contains(key);
             remarks.add(
-                format!("the row names contests, but not the national {key}, so it has no vote there"),
+                format!(
+                    "the row names contests, but not the national {key}, so it has no vote there"
+                ),
                 roll.voters.iter().filter(lacks).map(|voter| voter.line),
             );
         }

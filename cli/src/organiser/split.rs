@@ -67,7 +67,13 @@ fn contents(election: &Regions, logs: &[(LogId, PublicKey)]) -> Result<Contents,
     for (Region { key, name, file, .. }, &(log, owner)) in election.regions.iter().zip(logs) {
         let own = drafts(file.contests.iter().filter(|contest| !is_national(contest)))?;
         let (key, name, contests) = (key.clone(), name.clone(), own.iter().map(LocalContest::of));
-        regions.push(electt_regions::Region { key, name, log, owner, contests: contests.collect() });
+        regions.push(electt_regions::Region {
+            key,
+            name,
+            log,
+            owner,
+            contests: contests.collect(),
+        });
     }
     Ok(Contents { election: election.name.clone(), national, regions })
 }
@@ -203,6 +209,7 @@ pub fn hold_to_manifest(session: &Session, file: &ElectionFile) -> Result<(), Er
     };
     let manifest = Manifest::parse(&bytes).map_err(|cause| Error::Manifest { path, cause })?;
     let election = file.to_wire().map_err(OrganiserError::Build)?;
-    let checked = manifest.check_setup(session.person.log, &election, &drafts(file.contests.iter())?);
+    let checked =
+        manifest.check_setup(session.person.log, &election, &drafts(file.contests.iter())?);
     Ok(checked.map_err(OrganiserError::OffManifest)?)
 }

@@ -13,6 +13,7 @@ use serde_json::json;
 use tempfile::NamedTempFile;
 
 use super::{Export, Format, Results, Source, Target, find_contest, what_next};
+use crate::commands::note_region;
 use crate::error::Error;
 use crate::render;
 use crate::session::Common;
@@ -63,7 +64,9 @@ pub async fn results(args: &Results) -> Result<(), Error> {
         let over = |state: &State| Ok(state.status()?.phase.is_final());
         connection.wait_until(Duration::from_secs(args.wait), over).await?;
     }
-    let report = final_report(&args.source.verify(&args.common).await?)?;
+    let verifier = args.source.verify(&args.common).await?;
+    let report = final_report(&verifier)?;
+    note_region(&verifier.state())?;
     if args.common.output.json {
         terminal::print_json(&report)?;
     } else {

@@ -22,14 +22,20 @@ pub fn regions(report: &NationalReport, width: usize) -> String {
         None => "The result follows from their votes.".to_owned(),
         Some(reason) => format!("There is no national result: {reason}."),
     };
-    page.paragraph(format_args!("The logs of all {} regions are {logs}. {result}", report.regions.len()));
+    page.paragraph(format_args!(
+        "The logs of all {} regions are {logs}. {result}",
+        report.regions.len()
+    ));
     page.gap();
     page.field("Election", &report.election);
     page.field("Manifest", report.manifest);
     for region in &report.regions {
         page.field("Region", format_args!("{}: {}", region.name, region.report.outcome));
         if let Some(fingerprint) = region.report.fingerprint {
-            page.field(if region.required { "  as required" } else { "  fingerprint" }, fingerprint);
+            page.field(
+                if region.required { "  as required" } else { "  fingerprint" },
+                fingerprint,
+            );
         }
         if region.counted_early {
             page.field("  note", "It was counted before voting was due to end elsewhere.");
@@ -82,7 +88,8 @@ fn seats(page: &mut Page, seats: &Seats) {
     let others = others.into_iter().filter(|(_, seats)| *seats > 0);
     let rows = parties.chain(others).chain([("(all)", seats.total)]);
     let label = |text: &str| Label { lead: String::new(), text: text.to_owned() };
-    let (labels, cells): (Vec<Label>, _) = rows.map(|(text, n)| (label(text), n.to_string())).unzip();
+    let (labels, cells): (Vec<Label>, _) =
+        rows.map(|(text, n)| (label(text), n.to_string())).unzip();
     page.heading("Seats in all regions");
     page.table(&labels, &[Column { heading: "Seats".to_owned(), cells }]);
 }

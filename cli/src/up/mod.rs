@@ -77,7 +77,13 @@ pub fn up(args: &Up) -> Result<(), Error> {
     let log = files.folder.join(files::LOG);
     terminal::say(format_args!("The log is {}", log.display()));
     let (fingerprint, output) = (vec![fingerprint], Output { json: args.output.json });
-    commands::verify(&Verify { log, regions: Vec::new(), fingerprint, allow_unfinished: false, output })?;
+    commands::verify(&Verify {
+        log,
+        regions: Vec::new(),
+        fingerprint,
+        allow_unfinished: false,
+        output,
+    })?;
     if counted { Ok(()) } else { Err(Error::NoResult("ended without a count")) }
 }
 

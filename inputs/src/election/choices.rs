@@ -12,7 +12,8 @@ use electt_wire::limits::MAX_CHOICES;
 use super::model::{Choice, Handle};
 use super::table::{KEY_FIX, Table, Value, is_key, slug};
 
-const CANDIDATE_KEYS: &[&str] = &["name", "statement", "email", "holds_key", "withdrawn", "id", "party"];
+const CANDIDATE_KEYS: &[&str] =
+    &["name", "statement", "email", "holds_key", "withdrawn", "id", "party"];
 const OPTION_KEYS: &[&str] = &["name", "statement", "withdrawn"];
 const ANSWERS: [&str; 3] = ["Yes", "No", "Abstain"];
 
@@ -48,7 +49,14 @@ fn party(value: &Value) -> Option<String> {
 }
 
 fn plain(name: String) -> Choice {
-    Choice { name, statement: String::new(), withdrawn: false, party: None, email: None, holder: None }
+    Choice {
+        name,
+        statement: String::new(),
+        withdrawn: false,
+        party: None,
+        email: None,
+        holder: None,
+    }
 }
 
 fn id(value: &Value) -> Option<String> {

@@ -197,7 +197,8 @@ fn cut<'a>(
                 continue;
             }
             for (list, value) in section.iter_mut() {
-                let group = if list.get_ref() == "mandatory" { "providers" } else { list.get_ref() };
+                let group =
+                    if list.get_ref() == "mandatory" { "providers" } else { list.get_ref() };
                 if let DeValue::Array(items) = value.get_mut() {
                     let kept = |item: &&Spanned<DeValue>| {
                         item.get_ref().as_str().is_none_or(|key| is_here(group, key.trim()))

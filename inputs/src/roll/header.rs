@@ -106,7 +106,12 @@ pub struct Header {
 }
 
 impl Header {
-    pub fn new(row: &Row, options: &Options, faults: &mut Findings<Fault>, remarks: &mut Findings<Remark>) -> Self {
+    pub fn new(
+        row: &Row,
+        options: &Options,
+        faults: &mut Findings<Fault>,
+        remarks: &mut Findings<Remark>,
+    ) -> Self {
         let headings: Vec<String> = row.cells.iter().map(|cell| tidy(&cell.text)).collect();
         let roles: Vec<_> = headings.iter().map(|heading| role(heading)).collect();
         let mut pick = |wanted: Role, field: Field| {

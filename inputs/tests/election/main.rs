@@ -3,6 +3,7 @@
 mod encodings;
 mod mistakes;
 mod reading;
+mod regions;
 mod times;
 mod warnings;
 

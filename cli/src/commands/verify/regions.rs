@@ -54,21 +54,30 @@ fn sources(args: &Verify, manifest: &Manifest) -> Result<Vec<PathBuf>, RegionErr
     let keys = || manifest.contents().regions.iter().map(|region| &region.key);
     let beside = |key: &String| args.log.with_file_name(format!("{key}.log"));
     let missing: Vec<String> = keys().filter(|key| !beside(key).exists()).cloned().collect();
-    if missing.is_empty() { Ok(keys().map(beside).collect()) } else { Err(RegionError::Missing(missing)) }
+    if missing.is_empty() {
+        Ok(keys().map(beside).collect())
+    } else {
+        Err(RegionError::Missing(missing))
+    }
 }
 
 /// What a log says that it is.
 fn log_id(source: &Path, input: impl Read) -> Result<LogId, Error> {
     let first = Reader::new(input).map_err(VerifyError::Preamble).and_then(|mut reader| {
         let offset = reader.offset();
-        let block = reader.next_block().map_err(|error| VerifyError::Frame { height: 0, offset, error });
+        let block =
+            reader.next_block().map_err(|error| VerifyError::Frame { height: 0, offset, error });
         block?.ok_or(VerifyError::Empty { offset })
     });
     let first = first.map_err(|cause| Error::Unsound { log: source.to_owned(), cause })?;
     Ok(LogId(first.block.header.id().0))
 }
 
-fn add_up<'a>(args: &Verify, manifest: &'a Manifest, sources: &[PathBuf]) -> Result<Sum<'a>, Error> {
+fn add_up<'a>(
+    args: &Verify,
+    manifest: &'a Manifest,
+    sources: &[PathBuf],
+) -> Result<Sum<'a>, Error> {
     let (sum, meter, failure) = (Mutex::new(Sum::new(manifest)), Meter::default(), OnceLock::new());
     let (next, bytes) = (AtomicUsize::new(0), AtomicU64::new(0));
     let add = |source: &Path| {

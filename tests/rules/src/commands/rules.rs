@@ -77,8 +77,13 @@ impl World {
         }
         let (pile, revoting) =
             (args.number("pile")?.unwrap_or(100), args.switch("revoting", false)?);
+        let (mut profile, parties) = (profile(name), args.list("parties", ""));
+        if !parties.is_empty() {
+            let entries: Vec<_> = (1..).zip(parties).map(|(n, of)| format!("{n}: {of}")).collect();
+            profile.extra.push((Name::new("parties")?, Prose::new(entries.join("; "))?))?;
+        }
         Ok(Constituency {
-            profile: profile(name),
+            profile,
             choices,
             none_of_the_above: args.switch("none", false)?,
             write_ins: args.number("write_ins")?.unwrap_or(0),

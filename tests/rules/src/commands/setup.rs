@@ -35,8 +35,12 @@ pub fn election(args: &mut Args) -> Res<Body> {
         verdict: at("verdict", 60)?,
     };
     let alone = args.switch("fail_alone", false)?;
+    let mut profile = profile("Annual meeting");
+    if let Some(id) = args.take("manifest") {
+        profile.extra.push((Name::new("manifest")?, Prose::new(id)?))?;
+    }
     Ok(Body::Election(Election {
-        profile: profile("Annual meeting"),
+        profile,
         deadlines,
         early_close: args.switch("early_close", false)?,
         failure: if alone { Failure::Constituency } else { Failure::Election },

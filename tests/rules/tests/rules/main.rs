@@ -5,6 +5,7 @@ mod charter;
 mod forged;
 mod limits;
 mod properties;
+mod regions;
 mod scripts;
 mod vectors;
 

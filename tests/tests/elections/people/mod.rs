@@ -3,6 +3,7 @@
 pub mod clock;
 mod guides;
 pub mod person;
+mod regions;
 mod shareholders;
 mod union;
 pub mod world;

@@ -22,7 +22,7 @@ pub struct Server {
 
 impl Server {
     /// Its log is the file `log` in the operator's folder.
-    fn start(operator: &Person, port: u16) -> Self {
+    pub fn start(operator: &Person, port: u16) -> Self {
         let mut run =
             operator.electt("run --home electt-home --batch-delay-ms 500 --stop-with-stdin");
         let process = Running::server(run.stdin(Stdio::piped()), &operator.folder.join("log"));
