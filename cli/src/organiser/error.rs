@@ -76,6 +76,11 @@ pub enum OrganiserError {
     )]
     RegionSealed(String),
     #[error(
+        "region {region:?} has sealed its roll with {who}, whom this roll puts elsewhere; put \
+         them back, or they could vote twice"
+    )]
+    MovedFromSealed { region: String, who: String },
+    #[error(
         "a new manifest needs every region's key, and {0:?} does not hold that region's; bring \
          its home back, or start all regions again with another --out"
     )]

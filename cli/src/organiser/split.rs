@@ -1,5 +1,6 @@
 //! `electt split`, and keeping a region to the manifest that it wrote.
 
+use std::collections::HashMap;
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -39,6 +40,7 @@ pub async fn split(args: &Split) -> Result<(), Error> {
     let (rolls, remarks) = divide::read(&args.roll, &args.format, &election, output)?;
     remarks.iter().for_each(|remark| terminal::say(format_args!("warning: {remark}")));
 
+    check_moves(&election, &rolls, &args.out)?;
     let listing = args.out.join(MANIFEST);
     let earlier = listing.exists().then(|| read_manifest(&listing)).transpose()?;
     let manifest = match &earlier {
@@ -52,6 +54,39 @@ pub async fn split(args: &Split) -> Result<(), Error> {
     }
     write(&listing, &manifest.to_json(), PUBLIC)?;
     report(args, &manifest, earlier.is_some_and(|earlier| earlier != manifest), &rolls)
+}
+
+/// A voter who moves is in two regions until the old one has imported its new roll.
+fn check_moves(election: &Regions, rolls: &[Roll], out: &Path) -> Result<(), Error> {
+    let mut places: HashMap<&str, &str> = HashMap::new();
+    for (region, roll) in election.regions.iter().zip(rolls) {
+        places.extend(roll.voters.iter().map(|voter| (voter.id.as_str(), region.key.as_str())));
+    }
+    for Region { key, .. } in &election.regions {
+        let bytes = crate::files::read(&out.join(key).join(ROLL), roll::limits::MAX_FILE_BYTES);
+        let before = bytes.ok().and_then(|bytes| roll::read(&bytes, &Default::default()).ok());
+        let mut moved = before
+            .into_iter()
+            .flat_map(|roll| roll.voters)
+            .filter(|voter| places.get(voter.id.as_str()).is_some_and(|now| now != key));
+        let Some(first) = moved.next() else { continue };
+        let who = format!("{}, from the ID {:?} on", plural(1 + moved.count(), "voter"), first.id);
+        if let Some(session) = Session::find(&out.join(key).join(DEFAULT_HOME))?
+            && is_sealed(&session)?
+        {
+            return Err(OrganiserError::MovedFromSealed { region: key.clone(), who }.into());
+        }
+        terminal::say(format_args!(
+            "warning: {key} loses {who}, to other regions; it must import its new roll before its \
+             seal, or they can vote twice"
+        ));
+    }
+    Ok(())
+}
+
+fn is_sealed(session: &Session) -> Result<bool, Error> {
+    let has_secret = session.vault.names()?.iter().any(|name| name == SECRET_NAME);
+    Ok(session.person.fingerprint.is_some() || !has_secret)
 }
 
 fn drafts<'a>(contests: impl Iterator<Item = &'a Contest>) -> Result<Vec<Constituency>, Error> {
@@ -89,8 +124,7 @@ fn owner(home: &Path, region: &str) -> Result<Option<(LogId, SigningKey)>, Error
     if session.person.kind != Kind::Organiser {
         return Err(OrganiserError::NotOrganiser(home.to_owned()).into());
     }
-    let has_secret = session.vault.names()?.iter().any(|name| name == SECRET_NAME);
-    if session.person.fingerprint.is_some() || !has_secret {
+    if is_sealed(&session)? {
         return Err(OrganiserError::RegionSealed(region.to_owned()).into());
     }
     Ok(Some((session.person.log, SigningKey::from_seed(&owner_seed(&session.secret()?)))))

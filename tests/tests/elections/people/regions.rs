@@ -35,6 +35,9 @@ fn three_regions_make_one_result() {
     });
     owner.write("election.toml", &FILE.replace("50%", "60%"));
     refuses(&mut owner.electt("split"), "has sealed the present one");
+    owner.write("election.toml", FILE);
+    owner.write("roll.csv", &ROLL.replace("North,treaty;lakes", "East,treaty;plains"));
+    refuses(&mut owner.electt("split"), "\"002\" on, whom this roll puts elsewhere");
 
     citizen.write("manifest.json", &owner.read("regions/manifest.json"));
     let [north, south, east] = held.each_ref().map(|(server, _)| server.url());
