@@ -55,7 +55,6 @@ pub struct Votes([u64; MAX_ROUNDS as usize]);
 
 const STEP_BITS: u32 = 4 * NEIGHBOURS as u32;
 const PROPOSALS: u64 = 0xffff;
-const OF_FIRST_SIGNER: u64 = 0x000f_000f_000f;
 const NILS: u64 = 0x1111_1111_1111;
 
 impl Votes {
@@ -88,10 +87,6 @@ impl Votes {
     pub fn without_nils_before(mut self, round: u8) -> Self {
         self.0.iter_mut().take(round.into()).for_each(|bits| *bits &= !NILS);
         self
-    }
-
-    pub fn by(self, signer: u8) -> Self {
-        Self(self.0.map(|bits| bits & OF_FIRST_SIGNER << (4 * signer)))
     }
 
     /// Whether anybody has two votes in one round and step.
