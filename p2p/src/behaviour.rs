@@ -17,8 +17,9 @@ use crate::codec::Codec;
 use crate::conduct::BAN_POINTS;
 use crate::gate::Gate;
 use crate::guard::Guard;
+use crate::handshakes::Handshakes;
 use crate::profile::Tuning;
-use crate::{Config, Crowd, NetworkError, Topic, address, limits, random, transport};
+use crate::{Config, NetworkError, Topic, address, limits, random, transport};
 
 pub type Gossip =
     gossipsub::Behaviour<gossipsub::IdentityTransform, gossipsub::WhitelistSubscriptionFilter>;
@@ -94,7 +95,7 @@ pub fn swarm(
     config: &Config,
     names: &Names,
     guard: &Guard,
-    handshakes: Crowd,
+    handshakes: Handshakes,
 ) -> Result<Swarm<Behaviour>, NetworkError> {
     let key = Keypair::ed25519_from_bytes(config.seed.clone()).map_err(NetworkError::setup)?;
     let (own, profile) = (key.public().to_peer_id(), config.profile);

@@ -22,9 +22,10 @@ use crate::budget::{Budget, Ticket};
 use crate::conduct::PENALTY;
 use crate::events::Outlet;
 use crate::guard::Guard;
-use crate::limits::{MAX_HANDSHAKES, MAX_SESSIONS};
+use crate::handshakes::Handshakes;
+use crate::limits::MAX_SESSIONS;
 use crate::network::{Command, SharedStatus};
-use crate::{Config, Crowd, NetworkError, Profile, address};
+use crate::{Config, NetworkError, Profile, address};
 
 type Commands = UnboundedReceiver<(Command, Ticket)>;
 
@@ -48,11 +49,12 @@ pub struct Driver {
     requests: requests::Open,
     /// Responses that strangers have yet to read.
     unread: Budget,
-    handshakes: Crowd,
+    handshakes: Handshakes,
     servers: servers::Told,
     pace: gossip::Pace,
     /// Gossip from strangers since the last review.
     hearsay: usize,
+    next_warning: Instant,
 }
 
 impl Driver {
@@ -63,7 +65,7 @@ impl Driver {
     ) -> Result<Self, NetworkError> {
         let names = Names::new(&config.network);
         let guard = Guard::new(config.profile.dial_private, &config.peers);
-        let handshakes = Crowd::new(MAX_HANDSHAKES);
+        let handshakes = Handshakes::new();
         let swarm = behaviour::swarm(config, &names, &guard, handshakes.clone())?;
         Ok(Self {
             book: Book::new(*swarm.local_peer_id(), &config.peers),
@@ -86,6 +88,7 @@ impl Driver {
             servers: servers::Told::new(),
             pace: gossip::Pace::new(),
             hearsay: 0,
+            next_warning: Instant::now(),
         })
     }
 

@@ -1,7 +1,8 @@
 //! Limits on connections, which strangers cannot turn against the log's servers.
 //!
-//! A server is whoever answers at one of the addresses that the log gives. libp2p's own limits
-//! cannot learn that, and keep an entry for every peer that has ever connected.
+//! A server is the peer that one of the log's addresses names or, if that has no ID, whoever
+//! answers there. libp2p's own limits cannot learn that, and keep an entry for every peer that has
+//! ever connected.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::convert::Infallible;
@@ -17,8 +18,10 @@ use crate::{Profile, address};
 
 pub struct Gate {
     profile: Profile,
-    /// The servers' addresses, each with who answers there.
+    /// The servers' addresses as the log gives them, each with its holder.
     servers: HashMap<Multiaddr, Option<PeerId>>,
+    /// The same without their IDs.
+    places: HashSet<Multiaddr>,
     dials: HashSet<ConnectionId>,
     open: HashMap<ConnectionId, (PeerId, Endpoint)>,
     /// Connections that others opened, and for which there was no room.
@@ -31,13 +34,17 @@ fn no_room() -> ConnectionDenied {
 
 impl Gate {
     pub fn new(profile: Profile) -> Self {
-        let (servers, dials, open) = Default::default();
-        Self { profile, servers, dials, open, refused: 0 }
+        let (servers, places, dials, open) = Default::default();
+        Self { profile, servers, places, dials, open, refused: 0 }
     }
 
     /// Replaces the servers' addresses. Each comes with its holder, if that is known.
     pub fn set_servers(&mut self, servers: impl Iterator<Item = (Multiaddr, Option<PeerId>)>) {
-        self.servers = servers.collect();
+        let old = std::mem::replace(&mut self.servers, servers.collect());
+        for (address, holder) in &mut self.servers {
+            *holder = holder.or_else(|| *old.get(address)?);
+        }
+        self.places = self.servers.keys().map(|address| address::split(address).0).collect();
     }
 
     pub fn servers(&self) -> BTreeSet<PeerId> {
@@ -83,7 +90,7 @@ impl NetworkBehaviour for Gate {
         addresses: &[Multiaddr],
         _: Endpoint,
     ) -> Result<Vec<Multiaddr>, ConnectionDenied> {
-        if !addresses.iter().any(|to| self.servers.contains_key(&address::split(to).0)) {
+        if !addresses.iter().any(|to| self.places.contains(&address::split(to).0)) {
             if self.dials.len() >= MAX_DIALS {
                 return Err(no_room());
             }
@@ -100,6 +107,7 @@ impl NetworkBehaviour for Gate {
         _: Endpoint,
         _: PortUse,
     ) -> Result<Handler, ConnectionDenied> {
+        // This finds only an address that the log gives without an ID.
         if let Some(holder) = self.servers.get_mut(&address::split(to).0) {
             *holder = Some(peer);
         }

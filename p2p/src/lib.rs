@@ -18,6 +18,7 @@ mod error;
 mod events;
 mod gate;
 mod guard;
+mod handshakes;
 mod limits;
 mod network;
 mod profile;

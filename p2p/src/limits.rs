@@ -50,8 +50,14 @@ pub const MAX_INCOMING: usize = 128;
 pub const MAX_OUTGOING: usize = 96;
 /// Our calls to strangers that are in progress. Further ones fail.
 pub const MAX_DIALS: usize = 64;
-/// Handshakes that others began. A further one ends the oldest of the address with the most.
+/// Handshakes that others began, over TCP and over QUIC each. A further one ends the oldest of the
+/// address with the most.
 pub const MAX_HANDSHAKES: usize = 128;
+/// The same for those over TCP from the IP addresses of the log's servers, which are counted apart.
+pub const MAX_SERVER_HANDSHAKES: usize = 64;
+/// Streams on one TCP connection, each of which may hold 256 KiB unread. A further one ends it.
+/// This leaves room for the most requests, Kademlia's 32 streams, circuits and the lasting ones.
+pub const MAX_STREAMS: usize = 128;
 /// Two peers that dial each other at once, over two transports, hold several for good reason.
 pub const MAX_PEER_CONNECTIONS: usize = 8;
 
@@ -77,6 +83,8 @@ pub const CIRCUIT_BYTES: u64 = MIB as u64;
 /// ...or after this time.
 pub const CIRCUIT_TIME: Duration = Duration::from_secs(120);
 
+/// Of the warnings that any new peer can cause, one is logged in this time.
+pub const WARNING_GAP: Duration = Duration::from_secs(10);
 /// A handshake that takes longer fails.
 pub const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(10);
 /// A request that is not answered in this time fails.

@@ -154,8 +154,9 @@ impl Network {
         self.send(&self.0.prompt, Command::Introduce(address), self.0.verdicts.take(1));
     }
 
-    /// Introduces the log's servers, in place of those named before. Whoever answers at one of
-    /// these addresses has room of its own: for connections, in every queue, and for responses.
+    /// Introduces the log's servers, in place of those named before. The peer that an address
+    /// names, or else whoever answers there, has room of its own: for connections, in every queue,
+    /// and for responses.
     pub fn set_servers(&self, addresses: Vec<Multiaddr>) {
         self.send(&self.0.prompt, Command::SetServers(addresses), self.0.verdicts.take(1));
     }

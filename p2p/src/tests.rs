@@ -1,5 +1,6 @@
 //! The parts that need no socket.
 
+use std::future::ready;
 use std::io::ErrorKind;
 use std::time::Instant;
 
@@ -13,7 +14,8 @@ use crate::codec::Codec;
 use crate::conduct::{BAN_SECONDS, Conduct, PENALTY, Sentence};
 use crate::events::{self, Lane, Shares};
 use crate::guard::Guard;
-use crate::limits::{LANE_BYTES, MAX_KNOWN_PEERS, PEER_SHARES};
+use crate::handshakes::Handshakes;
+use crate::limits::{LANE_BYTES, MAX_HANDSHAKES, MAX_KNOWN_PEERS, PEER_SHARES};
 use crate::{Event, Multiaddr, PeerId, Scope, Topic, address};
 
 const PEER_LANE_BYTES: usize = LANE_BYTES / PEER_SHARES;
@@ -124,4 +126,20 @@ fn strangers_cannot_grow_the_book_or_push_out_a_configured_peer() {
         assert!(book.due(now, |_| false).is_empty());
         now += std::time::Duration::from_secs(60);
     }
+}
+
+#[test]
+fn quic_handshakes_end_none_over_tcp_and_strangers_none_of_a_server() {
+    let handshakes = Handshakes::new();
+    handshakes.set_servers(&[parse("/ip4/192.0.2.1/tcp/1")]);
+    let begin = |from: &str| handshakes.admit(&parse(from), ready(()));
+    let flood = |rest: &str| -> Vec<_> {
+        (0..=MAX_HANDSHAKES).map(|host| begin(&format!("/ip4/198.18.0.{host}/{rest}"))).collect()
+    };
+    let [server, forged, early, late] = ["1/tcp/9", "1/udp/9/quic-v1", "2/tcp/9", "3/tcp/9"]
+        .map(|end| begin(&format!("/ip4/192.0.2.{end}")));
+    let _quic = flood("udp/9/quic-v1");
+    assert_eq!((block_on(forged), block_on(early)), (None, Some(())));
+    let _tcp = flood("tcp/9");
+    assert_eq!((block_on(late), block_on(server)), (None, Some(())));
 }

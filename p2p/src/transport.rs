@@ -1,7 +1,6 @@
 //! Encrypted, multiplexed connections: TCP with Noise and Yamux, QUIC, and through a relay.
 
 use std::io;
-use std::net::Ipv4Addr;
 use std::pin::Pin;
 use std::task::{Context, Poll};
 
@@ -13,10 +12,11 @@ use libp2p::identity::Keypair;
 use libp2p::{Multiaddr, PeerId, Transport, dns, noise, quic, relay, tcp, yamux};
 use tokio::time::{Sleep, sleep};
 
+use crate::NetworkError;
 use crate::guard::{Guard, Guarded};
-use crate::limits::{CLOSE_TIMEOUT, HANDSHAKE_TIMEOUT};
+use crate::handshakes::Handshakes;
+use crate::limits::{CLOSE_TIMEOUT, HANDSHAKE_TIMEOUT, MAX_STREAMS};
 use crate::profile::Tuning;
-use crate::{Crowd, NetworkError, address};
 
 type Connections = Boxed<(PeerId, StreamMuxerBox)>;
 
@@ -25,7 +25,7 @@ pub fn build(
     tuning: &Tuning,
     guard: &Guard,
     relayed: Option<relay::client::Transport>,
-    handshakes: Crowd,
+    handshakes: Handshakes,
 ) -> Result<Connections, NetworkError> {
     let guarded = || numeric(key, tuning).map(|inner| Guarded(inner, guard.clone()));
     let direct = match dns::tokio::Transport::system(guarded()?) {
@@ -54,10 +54,12 @@ where
     T::Dial: Send + 'static,
     T::ListenerUpgrade: Send + 'static,
 {
+    let mut streams = yamux::Config::default();
+    streams.set_max_num_streams(MAX_STREAMS);
     Ok(plain
         .upgrade(Version::V1Lazy)
         .authenticate(noise::Config::new(key).map_err(NetworkError::setup)?)
-        .multiplex(yamux::Config::default())
+        .multiplex(streams)
         .timeout(HANDSHAKE_TIMEOUT)
         .map(|(peer, muxer), _| (peer, StreamMuxerBox::new(Impatient { muxer, deadline: None })))
         .boxed())
@@ -77,8 +79,8 @@ fn numeric(key: &Keypair, tuning: &Tuning) -> Result<Connections, NetworkError> 
     Ok(either(tcp, quic.boxed()))
 }
 
-/// Limits the handshakes that others begin. Who they are is not known until the end of one.
-struct Crowded(Connections, Crowd);
+/// Limits the handshakes that others begin.
+struct Crowded(Connections, Handshakes);
 
 impl Transport for Crowded {
     type Output = (PeerId, StreamMuxerBox);
@@ -112,11 +114,11 @@ impl Transport for Crowded {
     ) -> Poll<TransportEvent<Self::ListenerUpgrade, io::Error>> {
         Pin::new(&mut self.0).poll(cx).map(|event| {
             let from = match &event {
-                TransportEvent::Incoming { send_back_addr, .. } => address::ip(send_back_addr),
-                _ => None,
+                TransportEvent::Incoming { send_back_addr, .. } => send_back_addr.clone(),
+                _ => Multiaddr::empty(),
             };
             event.map_upgrade(|handshake| {
-                let seated = self.1.admit(from.unwrap_or(Ipv4Addr::UNSPECIFIED.into()), handshake);
+                let seated = self.1.admit(&from, handshake);
                 seated.map(|end| end.unwrap_or(Err(io::ErrorKind::TimedOut.into()))).boxed()
             })
         })

@@ -17,7 +17,7 @@ use crate::address::Scope;
 use crate::budget::{Budget, Ticket};
 use crate::conduct::{BAN_POINTS, Sentence};
 use crate::events::Shares;
-use crate::limits::{PEER_RESPONSE_BYTES, SILENCE_TIMEOUT};
+use crate::limits::{PEER_RESPONSE_BYTES, SILENCE_TIMEOUT, WARNING_GAP};
 use crate::{Event, Topic, address};
 
 /// A peer with at least one connection.
@@ -198,10 +198,9 @@ impl Driver {
     pub(super) fn on_identified(&mut self, id: PeerId, info: identify::Info) {
         let Some(peer) = self.peers.get_mut(&id) else { return };
         if info.protocol_version != self.names.prefix {
-            tracing::warn!(
-                peer = %id,
-                "a peer belongs to another election or version; check the addresses of the peers"
-            );
+            let text =
+                "a peer belongs to another election or version; check the addresses of the peers";
+            self.warn(id, text);
             return self.penalise(id, BAN_POINTS);
         }
         let restarted = *peer.run.get_or_insert(info.agent_version.clone()) != info.agent_version;
@@ -239,11 +238,22 @@ impl Driver {
             Sentence::Noted => self.update_score(id),
             Sentence::Disconnect => self.disconnect(id),
             Sentence::Ban => {
-                tracing::warn!(peer = %id, "banning a peer for a while");
+                self.warn(id, "banning a peer for a while");
                 self.swarm.behaviour_mut().bans.block_peer(id);
                 self.swarm.behaviour_mut().kad.remove_peer(&id);
                 self.status.lock().stats.bans += 1;
             }
+        }
+    }
+
+    /// New keys cost nothing, so a warning for each would let a flood fill the operator's disk.
+    fn warn(&mut self, id: PeerId, text: &str) {
+        let now = Instant::now();
+        if now >= self.next_warning {
+            self.next_warning = now + WARNING_GAP;
+            tracing::warn!(peer = %id, "{text}");
+        } else {
+            tracing::debug!(peer = %id, "{text}");
         }
     }
 

@@ -20,9 +20,9 @@ impl Told {
 impl Driver {
     pub(super) fn set_servers(&mut self, addresses: &[Multiaddr]) {
         addresses.iter().for_each(|address| self.book.introduce(address));
-        let servers = addresses.iter().map(address::split).map(|(address, id)| {
-            let holder = id.or_else(|| self.book.holder(&address));
-            (address, holder)
+        self.handshakes.set_servers(addresses);
+        let servers = addresses.iter().map(|address| {
+            (address.clone(), address::split(address).1.or_else(|| self.book.holder(address)))
         });
         self.swarm.behaviour_mut().gate.set_servers(servers);
         self.has_leads = true;

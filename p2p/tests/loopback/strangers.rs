@@ -120,3 +120,21 @@ fn strangers_are_muted_in_a_flood_and_a_servers_gossip_passes_theirs() {
             .find(|event| matches!(event, Event::Gossip { topic: Topic::Signing, .. }))
     });
 }
+
+#[test]
+fn another_key_at_a_servers_address_does_not_replace_the_one_that_the_log_names() {
+    let [mut node, impostor, late] = [(); 3].map(|()| Node::start(config(&[TCP], &[])));
+    let [taken, bare] = [&impostor, &late].map(|peer| without_id(&peer.network.addresses()[0]));
+    let (named, frozen) = (PeerId::random(), late.freeze());
+    node.network.set_servers(vec![taken.clone().with_p2p(named).unwrap(), bare]);
+    node.network.introduce(taken);
+    node.expect(&Event::PeerUp(impostor.id()));
+
+    // The late server's coming makes the node say again who its servers are.
+    drop(frozen);
+    let servers = node.wait(|event| match event {
+        Event::Servers(servers) if servers.contains(&late.id()) => Some(servers),
+        _ => None,
+    });
+    assert_eq!(servers, [named, late.id()].into());
+}
