@@ -31,6 +31,10 @@ pub const MAX_RELAYED: usize = 4096;
 pub const SWEEP_MS: u64 = 1_000;
 /// A message is forgotten when its owner, another node, has not offered it for this long.
 pub const HEARSAY_MS: u64 = 120_000;
+/// Rejected gossip is warned of at most once in this time. All of it is counted.
+pub const WARNING_GAP_MS: u64 = 10_000;
+/// After the seal, this many servers' addresses are checked for revocation at each block, in turn.
+pub const REVIEWED_SERVERS: usize = 32;
 
 // Hardware tokens.
 
@@ -94,10 +98,16 @@ pub const REQUEST_BYTES: usize = 2048;
 pub const MAX_LOOKUP_BYTES: usize = 256 * 1024;
 /// This much of an oversize body is read and thrown away, so that its sender gets to read why.
 pub const DISCARDED_BYTES: usize = 8 * MIB;
-/// Pieces of the log that clients have yet to read. The oldest makes room, and is read again later.
+/// Pieces of the log that clients have yet to read. The oldest of the address with the most bytes
+/// makes room, and is read again later...
 pub const OUTGOING_BYTES: usize = 24 * MIB;
-/// Other long answers that clients have yet to read. The oldest makes room, and is cut off.
+/// ...one piece at a time in the whole node, each after this pause.
+pub const REREAD_PAUSE: Duration = Duration::from_millis(25);
+/// Other long answers that clients have yet to read. The oldest of the address with the most bytes
+/// makes room, and is cut off.
 pub const ANSWER_BYTES: usize = 32 * MIB;
+/// A longer answer takes none of that room. While one is being sent, others are refused as busy.
+pub const HUGE_ANSWER_BYTES: usize = ANSWER_BYTES / 2;
 /// An answer up to this size is not long.
 pub const SHORT_ANSWER_BYTES: u64 = 32 * 1024;
 /// How much of a piece or a long answer is handed to its connection at a time.

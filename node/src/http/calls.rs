@@ -69,7 +69,7 @@ impl Api {
         limit: usize,
     ) -> Result<(Vec<u8>, OwnedSemaphorePermit), Failure> {
         let busy = || Failure::busy("requests to answer");
-        let mut received = self.incoming.put(Vec::new(), REQUEST_BYTES).ok_or_else(busy);
+        let mut received = self.incoming.put(None, Vec::new(), REQUEST_BYTES).ok_or_else(busy);
         let (mut pieces, mut length) = (body.into_data_stream(), 0);
         // A client that is cut off while it sends never gets to read the refusal.
         while length <= limit + DISCARDED_BYTES

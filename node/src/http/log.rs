@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use axum::Json;
 use axum::body::{Body, Bytes};
-use axum::extract::State as Extracted;
+use axum::extract::{Extension, State as Extracted};
 use electt_client::api::{
     BlockPage, DEFAULT_LISTED_BLOCKS, ListedBlock, MAX_LISTED_BLOCKS, MAX_PAGE_BYTES,
 };
@@ -18,16 +18,18 @@ use electt_wire::{CertifiedBlock, Header, Message, decode};
 use futures::{StreamExt, stream};
 
 use super::openapi::Binary;
+use super::rate::Client;
 use super::shelf::{Item, chunk};
 use super::{Api, Failure, Found, Options, Shared};
 use crate::archive;
 use crate::host::{StateView, View};
-use crate::limits::PIECE_BYTES;
+use crate::limits::{PIECE_BYTES, REREAD_PAUSE};
 
 /// The piece that is being sent.
 struct Piece {
     start: Rest,
     after: Rest,
+    length: usize,
     sent: usize,
     /// Without them, it is read from the store, perhaps not for the first time.
     bytes: Option<Item>,
@@ -35,7 +37,7 @@ struct Piece {
 
 impl Piece {
     fn at(start: Rest) -> Self {
-        Self { after: start.clone(), start, sent: 0, bytes: None }
+        Self { after: start.clone(), start, length: 0, sent: 0, bytes: None }
     }
 }
 
@@ -46,7 +48,11 @@ struct Rest {
     bytes: usize,
 }
 
-pub async fn log(Extracted(api): Shared, options: Options) -> Result<Binary, Failure> {
+pub async fn log(
+    Extracted(api): Shared,
+    Extension(client): Extension<Client>,
+    options: Options,
+) -> Result<Binary, Failure> {
     let from = options.from.unwrap_or(0);
     let count = move |view: &dyn View| {
         let header = State::new(&StateView(view)).tip()?.map(|tip| tip.header);
@@ -56,30 +62,39 @@ pub async fn log(Extracted(api): Shared, options: Options) -> Result<Binary, Fai
     };
     let heights = from..api.poll(options.wait, count).await?;
     let rest = Rest { heights, bytes: options.from.map_or(usize::MAX, |_| MAX_PAGE_BYTES) };
-    let pieces = stream::try_unfold(Piece::at(rest), move |piece| next_chunk(api.clone(), piece));
+    let pieces =
+        stream::try_unfold(Piece::at(rest), move |piece| next_chunk(api.clone(), client, piece));
     let body = stream::iter([Ok(Bytes::from(preamble()))]).chain(pieces);
     Ok(Binary(Body::from_stream(body)))
 }
 
-async fn next_chunk(api: Arc<Api>, mut piece: Piece) -> Result<Option<(Bytes, Piece)>, Failure> {
-    while !piece.start.heights.is_empty() && piece.start.bytes > 0 {
-        let next = match piece.bytes.as_ref().and_then(|bytes| bytes.chunk(piece.sent)) {
-            Some(next) => next,
-            None => {
-                let start = piece.start.clone();
-                let (bytes, after) = api.read(move |view| read_piece(view, start)).await?;
-                let next = chunk(&bytes, piece.sent);
-                (piece.after, piece.bytes) = (after, api.outgoing.put(bytes, 0));
-                next
-            }
-        };
-        if !next.is_empty() {
-            piece.sent += next.len();
-            return Ok(Some((next, piece)));
-        }
-        piece = Piece::at(piece.after);
+async fn next_chunk(
+    api: Arc<Api>,
+    client: Client,
+    mut piece: Piece,
+) -> Result<Option<(Bytes, Piece)>, Failure> {
+    if piece.start.heights.is_empty() || piece.start.bytes == 0 {
+        return Ok(None);
     }
-    Ok(None)
+    let next = match piece.bytes.as_ref().and_then(|bytes| bytes.chunk(piece.sent)) {
+        Some(next) => next,
+        None => {
+            // Each piece that is read again pushes out another. Unpaced, a crowd of slow clients
+            // would have a whole piece read for every chunk, and keep all readers busy.
+            let turn = if piece.sent > 0 { Some(api.rereading.lock().await) } else { None };
+            if turn.is_some() {
+                tokio::time::sleep(REREAD_PAUSE).await;
+            }
+            let start = piece.start.clone();
+            let (bytes, after) = api.read(move |view| read_piece(view, start)).await?;
+            let next = chunk(&bytes, piece.sent);
+            (piece.after, piece.length) = (after, bytes.len());
+            piece.bytes = api.outgoing.put(Some(client), bytes, 0);
+            next
+        }
+    };
+    piece.sent += next.len();
+    Ok(Some((next, if piece.sent < piece.length { piece } else { Piece::at(piece.after) })))
 }
 
 fn read_piece(view: &dyn View, mut rest: Rest) -> Result<(Vec<u8>, Rest), StoreError> {

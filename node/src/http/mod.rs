@@ -47,7 +47,7 @@ use electt_election::StoreError;
 use electt_p2p::Crowd;
 use serde::Deserialize;
 use tokio::net::TcpListener;
-use tokio::sync::{OnceCell, Semaphore};
+use tokio::sync::{Mutex, OnceCell, Semaphore};
 use tokio::time::{Instant, timeout_at};
 
 use self::answers::Kept;
@@ -79,7 +79,11 @@ struct Api {
     incoming: Shelf,
     /// Pieces of the log.
     outgoing: Shelf,
+    /// Held while a piece that was thrown off its shelf is read again.
+    rereading: Mutex<()>,
     answers: Shelf,
+    /// Answers too large for the shelf are sent one at a time.
+    huge_answers: Arc<Semaphore>,
     /// Requests that were malformed or too large.
     malformed: AtomicU64,
     provider_keys: electt_signon::KeyCache,
@@ -106,7 +110,9 @@ pub fn serve(listeners: Listeners, config: &ApiConfig, link: Arc<Link>) -> Serve
         connections: Crowd::new(server::connection_limit()),
         incoming: Shelf::new(INCOMING_BYTES),
         outgoing: Shelf::new(OUTGOING_BYTES),
+        rereading: Mutex::new(()),
         answers: Shelf::new(ANSWER_BYTES),
+        huge_answers: Arc::new(Semaphore::new(1)),
         malformed: AtomicU64::new(0),
         provider_keys: electt_signon::KeyCache::default(),
     });

@@ -25,6 +25,10 @@ use crate::limits::{BURST, BYTES_PER_REQUEST, CLIENT_SLOTS, MIN_PLACES, PLACES_P
 #[derive(Clone, Copy)]
 pub struct Peer(pub IpAddr);
 
+/// The address by which a request is counted, also through a proxy.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Client(pub IpAddr);
+
 #[derive(Clone, Copy, Default)]
 struct Slot {
     /// When its bucket of tokens will be full again, in nanoseconds since the start.
@@ -136,7 +140,7 @@ fn refusal(wait: Duration) -> Response {
 pub async fn limit(
     State(clients): State<Arc<Clients>>,
     Extension(Peer(peer)): Extension<Peer>,
-    request: Request,
+    mut request: Request,
     next: Next,
 ) -> Response {
     let client = clients.client(peer, request.headers());
@@ -148,6 +152,7 @@ pub async fn limit(
     if matches!(place, Some(None)) {
         return refusal(Duration::ZERO);
     }
+    request.extensions_mut().insert(Client(subscriber(client)));
     let charge = move |piece: &Bytes| clients.charge(client, piece.len(), clients.start.elapsed());
     next.run(request.map(|body| Body::from_stream(body.into_data_stream().inspect_ok(charge))))
         .await

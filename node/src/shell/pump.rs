@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use electt_crypto::PublicKey;
 use electt_election::State;
-use electt_p2p::{Event, Events};
+use electt_p2p::{Event, Events, Multiaddr};
 use electt_storage::Home;
 use tokio::sync::{mpsc, oneshot, watch};
 
@@ -17,7 +18,7 @@ use super::workers::Workers;
 use super::{NodeError, now, peers};
 use crate::core::{Action, Caller, Core, CoreError, GossipId, Health, Input};
 use crate::host::{Disk, StateView};
-use crate::limits::MAX_CALLS;
+use crate::limits::{MAX_CALLS, REVIEWED_SERVERS};
 
 /// Events from the network that are handled between two looks at the timers and the callers.
 const EVENTS_PER_TURN: usize = 32;
@@ -45,6 +46,8 @@ pub struct Pump {
     counter: u64,
     /// The log may name instances that the network has not been told of.
     more_instances: bool,
+    /// The other instances, as the network was last told of them.
+    servers: Vec<(PublicKey, Multiaddr)>,
 }
 
 impl Pump {
@@ -68,6 +71,7 @@ impl Pump {
             waiters,
             counter: 0,
             more_instances,
+            servers: Vec::new(),
         };
         let (end, ended) = oneshot::channel();
         let run = move || {
@@ -158,19 +162,34 @@ impl Pump {
         self.act()
     }
 
-    /// Nobody can add an instance after the seal.
+    /// After the seal nobody can add an instance, but one can still be revoked.
     fn meet_instances(&mut self) -> Result<(), CoreError> {
+        if !self.more_instances && self.servers.is_empty() {
+            return Ok(());
+        }
+        let view = self.link.disk.view()?;
+        let store = StateView(&*view);
+        let state = State::new(&store);
+        let (key, network) = (self.core.health().key, &self.link.network);
         if self.more_instances {
-            let view = self.link.disk.view()?;
-            let store = StateView(&*view);
-            let state = State::new(&store);
-            let (key, network) = (self.core.health().key, &self.link.network);
             let (own, others): (Vec<_>, Vec<_>) =
                 peers::on_log(&state)?.into_iter().partition(|(of, _)| Some(*of) == key);
             own.into_iter().for_each(|(_, address)| network.announce(address));
-            network.set_servers(others.into_iter().map(|(_, address)| address).collect());
-            self.more_instances = state.status()?.seal.is_none();
+            (self.servers, self.more_instances) = (others, state.status()?.seal.is_none());
+        } else {
+            let (due, mut revoked) = (self.servers.len().min(REVIEWED_SERVERS), Vec::new());
+            for (of, _) in &self.servers[..due] {
+                if state.entity_of(*of)?.is_none_or(|(_, entity)| entity.revoked) {
+                    revoked.push(*of);
+                }
+            }
+            self.servers.rotate_left(due);
+            if revoked.is_empty() {
+                return Ok(());
+            }
+            self.servers.retain(|(of, _)| !revoked.contains(of));
         }
+        network.set_servers(self.servers.iter().map(|(_, address)| address.clone()).collect());
         Ok(())
     }
 
