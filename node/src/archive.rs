@@ -100,6 +100,11 @@ pub fn header(view: &dyn View, height: u64) -> Result<Option<CertifiedHeader>, S
     read(view, Table::Meta, &header_key(height))
 }
 
+/// Reads every header: for when the state cannot say.
+pub fn count_blocks(view: &dyn View) -> Result<u64, StoreError> {
+    Ok(view.scan(Table::Meta, &header_key(0), &header_key(u64::MAX), usize::MAX)?.len() as u64)
+}
+
 pub fn outcomes(view: &dyn View, height: u64) -> Result<Vec<Outcome>, StoreError> {
     Ok(read(view, Table::Outcomes, &height.to_be_bytes())?.unwrap_or_default())
 }

@@ -59,6 +59,11 @@ impl Core {
             || (self.chain.seal.is_none() && self.roster.duties.has_seen_seal())
     }
 
+    /// Whether the store has fewer blocks than this node once held.
+    pub(super) fn is_below_floor(&self) -> bool {
+        self.roster.duties.is_below_floor(self.chain.blocks())
+    }
+
     /// A station that went on while it was cut off must not stop because its link is back.
     fn must_wait(&self, call: &Call) -> bool {
         let for_the_station = match call {
@@ -66,7 +71,8 @@ impl Core {
             Call::LookUp(request) => request.query.source.station.is_some(),
             Call::Post(_) | Call::SignOn(..) => false,
         };
-        self.is_behind() && !(for_the_station && self.roster.duties.is_in_service())
+        self.is_below_floor()
+            || (self.is_behind() && !(for_the_station && self.roster.duties.is_in_service()))
     }
 
     pub(super) fn take_call(&mut self, caller: Caller, call: Call) -> Result<(), CoreError> {

@@ -46,6 +46,7 @@ use self::token::Watch;
 pub use crate::duties::Caller;
 use crate::duties::DutyConfig;
 use crate::host::{Disk, Secrets};
+use crate::limits::WARNING_GAP_MS;
 
 /// What a host lends to a core for the whole of its life.
 pub struct Machine {
@@ -73,6 +74,8 @@ pub struct Core {
     roster: Roster,
     watch: Watch,
     health: Health,
+    /// When rejected gossip may be warned of again.
+    next_warning: Time,
     actions: VecDeque<Action>,
 }
 
@@ -118,6 +121,7 @@ impl Core {
             roster: watch.idle_roster(&*machine.disk)?,
             watch,
             health: Health::default(),
+            next_warning: now,
             actions: VecDeque::new(),
             machine,
         };
@@ -214,7 +218,7 @@ impl Core {
             owned: self.pool.buffer.owned(),
             hearsay: self.pool.buffer.hearsay(),
             lag: self.claimed_lag(),
-            catching_up: self.catching_up().is_some(),
+            catching_up: self.catching_up().is_some() || self.is_below_floor(),
             working_ms: self.chain.began.map_or(0, |began| self.clock.steady.since(began)),
             ..self.health
         }
@@ -235,8 +239,13 @@ impl Core {
     }
 
     fn reject(&mut self, id: GossipId, peer: PeerId, fault: impl std::fmt::Display) {
-        // A peer is banned after a few of these, so it cannot fill the operator's disk with them.
-        tracing::warn!(%peer, "dropped a peer's gossip: {fault}");
+        // A banned peer can come back under a new key, so bans alone would not spare the disk.
+        if self.clock.steady >= self.next_warning {
+            self.next_warning = self.clock.steady.plus(WARNING_GAP_MS);
+            tracing::warn!(%peer, "dropped a peer's gossip: {fault}");
+        } else {
+            tracing::debug!(%peer, "dropped a peer's gossip: {fault}");
+        }
         self.health.bad_gossip += 1;
         self.actions.push_back(Action::Judge(id, Verdict::Reject));
     }

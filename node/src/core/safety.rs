@@ -59,6 +59,14 @@ pub(super) fn marked_log(machine: &Machine) -> Result<Option<LogId>, StoreError>
     Ok(read_mark(machine)?.map(|(head, _)| head.log))
 }
 
+/// How many blocks this key's node held when it last signed in this log.
+pub(super) fn marked_blocks(log: LogId, machine: &Machine) -> Result<u64, CoreError> {
+    let Some((_, record)) = read_mark(machine)?.filter(|(head, _)| head.log == log) else {
+        return Ok(0);
+    };
+    Ok(SafetyRecord::from_bytes(&record)?.height())
+}
+
 pub(super) fn persist(
     log: LogId,
     machine: &mut Machine,

@@ -76,8 +76,9 @@ impl Core {
     pub(super) fn load_duties(&mut self) -> Result<(), CoreError> {
         self.key = self.machine.secrets.key()?;
         self.health.token_missing = false;
+        let held = safety::marked_blocks(self.log, &self.machine)?;
         let duties = Duties::new(&self.watch.config, &*self.machine.disk, &*self.machine.secrets);
-        let loaded = duties.map(|duties| self.roster = Roster::new(duties));
+        let loaded = duties.map(|duties| self.roster = Roster::new(duties.having_held(held)));
         self.outlive(loaded.map_err(CoreError::from)).map(drop)
     }
 

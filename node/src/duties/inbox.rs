@@ -29,6 +29,8 @@ pub(super) const TOKEN: u8 = b't';
 pub(super) const NOTES: u8 = b'd';
 pub(super) const LOOKUP: u8 = b'r';
 pub(super) const QUOTA: u8 = b'q';
+pub(super) const QUOTAS_LOST: u8 = b'l';
+pub(super) const FLOOR: u8 = b'f';
 
 /// One item of a batch to come.
 #[derive(Encode, Decode)]

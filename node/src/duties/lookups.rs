@@ -6,9 +6,10 @@ use electt_client::lookup::{LookupRequest, Permitted};
 use electt_crypto::Seed;
 use electt_crypto::identity::Answer;
 use electt_election::StoreError;
+use electt_storage::Change;
 use electt_wire::{Reason, StationId};
 
-use super::inbox::{self, LOOKUP, QUOTA};
+use super::inbox::{self, LOOKUP, QUOTA, QUOTAS_LOST};
 use super::station::Station;
 use super::{Caller, Finished, Host, Job, Seen, keys};
 
@@ -59,7 +60,10 @@ pub(super) fn begin(
     if let Some((station, limit)) = quota
         && !charge(host, seen, &request, station, limit)?
     {
-        let message = format!("this station has used up its quota of {limit} lookups");
+        let message = match are_quotas_lost(seen)? {
+            true => "this instance has lost its count of lookups; ask the others".to_owned(),
+            false => format!("this station has used up its quota of {limit} lookups"),
+        };
         return Ok(Err(ApiError::new("OverQuota", message, false)));
     }
     let seed = Seed::random(host.rng);
@@ -73,8 +77,20 @@ pub(super) fn begin(
     })))
 }
 
+/// For a new store whose counts were lost with the old one. Any of them may have been at its limit.
+pub(crate) fn spend_quotas() -> Change {
+    inbox::put(QUOTAS_LOST, &[], &())
+}
+
+fn are_quotas_lost(seen: &Seen) -> Result<bool, StoreError> {
+    Ok(inbox::get::<()>(&**seen.view, QUOTAS_LOST, &[])?.is_some())
+}
+
 /// How much of a station's quota this instance has used.
 pub(super) fn used(seen: &Seen, station: StationId) -> Result<u64, StoreError> {
+    if are_quotas_lost(seen)? {
+        return Ok(u32::MAX.into());
+    }
     Ok(inbox::get(&**seen.view, QUOTA, &station.0.0)?.unwrap_or(0))
 }
 

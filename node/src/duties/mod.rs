@@ -5,6 +5,7 @@
 
 mod attest;
 mod cut;
+mod floor;
 mod inbox;
 mod intake;
 mod keys;
@@ -31,7 +32,9 @@ use electt_wire::{EntityId, Fingerprint, Message, NeighbourVote, Time};
 use rand_core::CryptoRng;
 
 use self::attest::Attester;
+pub(crate) use self::floor::raise_floor;
 pub(crate) use self::keys::{share, share_name};
+pub(crate) use self::lookups::spend_quotas;
 use self::outbox::Outbox;
 pub(crate) use self::signon::permit_sign_on;
 use self::station::Station;
@@ -146,6 +149,7 @@ pub enum Heard {
 pub struct Duties {
     key: Option<Arc<dyn Signer>>,
     seal: Option<Fingerprint>,
+    floor: u64,
     roles: Roles,
 }
 
@@ -177,10 +181,22 @@ impl Duties {
             lookups_running: 0,
             evidence: Vec::new(),
         };
-        Ok(Self { key: secrets.key()?, seal: keys::read_seal(secrets)?, roles })
+        let floor = floor::load(&*disk.view()?)?;
+        Ok(Self { key: secrets.key()?, seal: keys::read_seal(secrets)?, floor, roles })
     }
 
-    /// Runs `duty` if the log knows this node's key, and is the election that the key belongs to.
+    /// The node is known to have held this many blocks, whatever its store says.
+    pub fn having_held(self, blocks: u64) -> Self {
+        Self { floor: self.floor.max(blocks), ..self }
+    }
+
+    /// Whether a store with this many blocks shows less of the log than this node has acted on.
+    pub fn is_below_floor(&self, blocks: u64) -> bool {
+        blocks < self.floor
+    }
+
+    /// Runs `duty` if the log has reached the floor, knows this node's key, and is the election that
+    /// the key belongs to.
     fn with<R>(
         &mut self,
         host: &mut Host,
@@ -195,6 +211,9 @@ impl Duties {
         let (Some(tip), Some((id, entity))) = (state.tip()?, state.entity_of(key.public())?) else {
             return Ok(None);
         };
+        if self.is_below_floor(tip.header.height + 1) {
+            return Ok(None);
+        }
         let seen = Seen { view: &view, status, state, tip, key, id, entity };
         if !keys::is_own_election(host, &mut self.seal, seen.status.fingerprint())? {
             return Ok(None);

@@ -14,6 +14,7 @@ mod https;
 mod messages;
 mod offline;
 mod recovery;
+mod rescues;
 mod restores;
 mod signon;
 mod sim;

@@ -15,7 +15,7 @@ use electt_wire::{EntityId, Message, Time, encode};
 use super::{Post, Station};
 use crate::duties::inbox::{Inbox, lost};
 use crate::duties::outbox::{self, Outbox, Task};
-use crate::duties::{Host, Seen, cut};
+use crate::duties::{Host, Seen, cut, floor};
 
 /// Requests for a bundle that are remembered: far more than staff make while one is fresh.
 const MAX_BUNDLES_KNOWN: usize = 256;
@@ -51,6 +51,8 @@ impl Station {
             changes.extend(self.inbox.remove_batch(number, !displaced));
         }
         if !changes.is_empty() {
+            // From now on only the log, as far as this block, knows of those votes.
+            changes.push(floor::change(seen.tip.header.height + 1));
             host.disk.commit(&changes)?;
         }
         if self.inbox.batches.is_empty() {
