@@ -4,7 +4,9 @@ use electt_client::{Enrolment, Member, voter_batches};
 use electt_crypto::{Hash, List, Seed, SigningKey};
 use electt_election::state::CeremonyStep;
 use electt_wire::body::*;
-use electt_wire::{ConstituencyId, Digest, EntityId, Message, ProviderId, StationId, Text, Time};
+use electt_wire::{
+    ConstituencyId, Digest, EntityId, Message, ProviderId, Reason, StationId, Text, Time,
+};
 
 use crate::Failure;
 use crate::plan::{BOOT, Close};
@@ -39,6 +41,8 @@ pub struct Setup {
     members: Vec<EntityId>,
     /// The messages of the last stage.
     said: Vec<Digest>,
+    /// The first of the deadlines that the last stage announced, if it is a near one.
+    due: Option<Time>,
 }
 
 fn election(end: Time) -> Body {
@@ -62,6 +66,10 @@ fn election(end: Time) -> Body {
 
 impl World<'_> {
     pub(super) fn set_up(&mut self) -> Checked {
+        if self.came_too_late()? {
+            self.people.setup.said.clear();
+            self.people.setup.stage = Stage::Ceremonies;
+        }
         let Some(ids) = self.announced()? else { return Ok(()) };
         let (bodies, next) = match self.people.setup.stage {
             Stage::Election => (vec![election(START.plus(HOUR_MS))], Stage::Parties),
@@ -70,8 +78,9 @@ impl World<'_> {
             Stage::Roll => (self.roll(ConstituencyId(ids[0]))?, Stage::Ceremonies),
             Stage::Ceremonies | Stage::Seal if !self.has_keys()? => return Ok(()),
             Stage::Ceremonies if self.plan.close == Close::AtDeadline => {
-                let now = self.now.max(self.ledger.tip().header.time);
-                (vec![election(now.plus(VOTING_MS))], Stage::Seal)
+                let end = self.now.max(self.ledger.tip().header.time).plus(VOTING_MS);
+                self.people.setup.due = Some(Time(end.0 - 2));
+                (vec![election(end)], Stage::Seal)
             }
             Stage::Ceremonies | Stage::Seal => {
                 let charter = self.ledger.state().draft_charter()?.expect("the set-up is whole");
@@ -89,8 +98,19 @@ impl World<'_> {
         Ok(())
     }
 
+    /// Whether faults held the near deadlines up until one was past, so that they were rightly ignored.
+    fn came_too_late(&self) -> Checked<bool> {
+        let Setup { said, due, .. } = &self.people.setup;
+        let ([digest], Some(due)) = (said.as_slice(), due) else { return Ok(false) };
+        let ignored = self.ledger.state().placement(*digest)?.and_then(|placed| placed.ignored);
+        Ok(ignored == Some(Reason::BadDeadlines) && self.ledger.tip().header.time >= *due)
+    }
+
     /// The IDs that the log gave to the messages of the last stage, once it has them all.
     pub(super) fn announced(&self) -> Checked<Option<Vec<Hash>>> {
+        if self.came_too_late()? {
+            return Ok(None);
+        }
         let mut ids = Vec::new();
         for digest in &self.people.setup.said {
             let Some(placement) = self.ledger.state().placement(*digest)? else { return Ok(None) };
