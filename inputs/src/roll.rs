@@ -24,6 +24,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+pub use across::lost;
 pub use known::Known;
 pub use problem::{Fault, Finding, Problems, Remark};
 pub use weight::{DecimalMark, Weight};

@@ -202,6 +202,24 @@ fn mangled_and_similar_ids_are_pointed_out() {
 }
 
 #[test]
+fn a_voter_is_lost_once_their_id_or_subject_is_free_for_another() {
+    let lost = |later: &str, ids_are_documents: bool| -> Vec<String> {
+        let options = Options { ids_are_documents, ..Options::default() };
+        let voters =
+            |rows: &str| roll::read(format!("id,sso\n{rows}").as_bytes(), &options).unwrap().voters;
+        let (earlier, later) = (voters("ab1,s\ncd2,"), voters(later));
+        let lost = roll::lost(&earlier, &later, &options);
+        lost.iter().map(|voter| voter.id.clone()).collect()
+    };
+    assert!(lost("cd2,t\nAB1,s\nef3,", false).is_empty());
+    assert_eq!(lost("ab1,s", false), ["cd2"]);
+    assert_eq!(lost("ef3,s\ncd2,", false), ["ab1"]);
+    assert_eq!(lost("ab1,S\ncd2,", false), ["ab1"]);
+    assert_eq!(lost("AB-1,s\ncd2,", false), ["ab1"]);
+    assert!(lost("AB-1,s\ncd2,", true).is_empty());
+}
+
+#[test]
 fn nothing_is_skipped_in_silence() {
     let text = "Roll\nID,Member no,Wieght,,Mail\n1,9,5,x,\n2";
     let skipped =

@@ -4,6 +4,7 @@
 
 use electt_crypto::Hash;
 use electt_election::StoreError;
+use electt_wire::limits::{MAX_CONSTITUENCIES, MAX_NAME_BYTES};
 use electt_wire::{Fingerprint, LogId};
 
 use crate::manifest::{MAX_MANIFEST_BYTES, MAX_REGIONS, VERSION};
@@ -26,6 +27,12 @@ pub enum ManifestError {
     RepeatedRegion(String),
     #[error("it gives the log {0} to two regions")]
     RepeatedLog(LogId),
+    #[error(
+        "it gives region {0:?} more than {MAX_CONSTITUENCIES} contests, with the national ones"
+    )]
+    Contests(String),
+    #[error("the name that begins {0:?} has more than {MAX_NAME_BYTES} bytes")]
+    LongName(String),
     #[error("it lists the contest {0:?} twice")]
     RepeatedContest(String),
     #[error("it has {signatures} signatures for {regions} regions")]
@@ -51,6 +58,10 @@ pub enum RegionError {
     NoManifest(String),
     #[error("the set-up of region {region:?} names the manifest {found}, and this is {expected}")]
     OtherManifest { region: String, found: Hash, expected: Hash },
+    #[error("region {0:?} has another closing time than the manifest fixes for all regions")]
+    Closes(String),
+    #[error("region {0:?} allows an early close, and so a count while the others still vote")]
+    EarlyClose(String),
     #[error("region {region:?} has the contest {contest:?}, which the manifest does not give it")]
     UnlistedContest { region: String, contest: String },
     #[error("region {region:?} has the contest {contest:?} twice")]

@@ -6,7 +6,8 @@
 use std::collections::BTreeSet;
 
 use electt_crypto::{Hash, Hasher, PublicKey, Signature, SigningKey};
-use electt_wire::LogId;
+use electt_wire::limits::{MAX_CONSTITUENCIES, MAX_NAME_BYTES};
+use electt_wire::{LogId, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::{ManifestError, RegionError};
@@ -24,6 +25,8 @@ const MAX_KEY_BYTES: usize = 96;
 pub struct Contents {
     /// The election's name.
     pub election: String,
+    /// When voting ends, in every region.
+    pub closes: Time,
     pub national: Vec<NationalContest>,
     pub regions: Vec<Region>,
 }
@@ -71,6 +74,7 @@ pub struct Manifest {
 struct File {
     version: u64,
     election: String,
+    closes: Time,
     national: Vec<NationalContest>,
     regions: Vec<Region>,
     signatures: Vec<Signature>,
@@ -84,7 +88,8 @@ fn first_repeat<T: Ord + Copy>(mut items: impl Iterator<Item = T>) -> Option<T> 
 impl Contents {
     fn id(&self) -> Hash {
         let mut hasher = Hasher::new("manifest");
-        hasher.u64(VERSION).bytes(self.election.as_bytes()).u64(self.national.len() as u64);
+        hasher.u64(VERSION).bytes(self.election.as_bytes()).u64(self.closes.0);
+        hasher.u64(self.national.len() as u64);
         for contest in &self.national {
             hasher.bytes(contest.name.as_bytes()).hash(&contest.terms);
         }
@@ -117,8 +122,20 @@ impl Contents {
         if let Some(log) = first_repeat(self.regions.iter().map(|region| region.log)) {
             return Err(ManifestError::RepeatedLog(log));
         }
+        // No log could hold more, and a report may name every region for each national contest.
+        let is_full =
+            |region: &&Region| self.national.len() + region.contests.len() > MAX_CONSTITUENCIES;
+        if let Some(region) = self.regions.iter().find(is_full) {
+            return Err(ManifestError::Contests(region.key.clone()));
+        }
         let local = self.regions.iter().flat_map(|region| &region.contests).map(|c| &c.name);
-        match first_repeat(self.national.iter().map(|contest| &contest.name).chain(local)) {
+        let contests = self.national.iter().map(|contest| &contest.name).chain(local);
+        let others = self.regions.iter().map(|region| &region.name).chain([&self.election]);
+        if let Some(name) = contests.clone().chain(others).find(|name| name.len() > MAX_NAME_BYTES)
+        {
+            return Err(ManifestError::LongName(name.chars().take(40).collect()));
+        }
+        match first_repeat(contests) {
             Some(name) => Err(ManifestError::RepeatedContest(name.clone())),
             None => Ok(()),
         }
@@ -169,15 +186,15 @@ impl Manifest {
         if version != VERSION {
             return Err(ManifestError::Version(version));
         }
-        let File { election, national, regions, signatures, .. } =
+        let File { election, closes, national, regions, signatures, .. } =
             serde_json::from_str(&text).map_err(malformed)?;
-        Self::new(Contents { election, national, regions }, signatures)
+        Self::new(Contents { election, closes, national, regions }, signatures)
     }
 
     pub fn to_json(&self) -> String {
-        let Self { contents: Contents { election, national, regions }, signatures, .. } =
+        let Self { contents: Contents { election, closes, national, regions }, signatures, .. } =
             self.clone();
-        let file = File { version: VERSION, election, national, regions, signatures };
+        let file = File { version: VERSION, election, closes, national, regions, signatures };
         serde_json::to_string_pretty(&file).expect("plain data always encodes into memory") + "\n"
     }
 

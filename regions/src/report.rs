@@ -71,7 +71,7 @@ pub struct RegionReport {
     pub name: String,
     /// Its fingerprint is among those that were required.
     pub required: bool,
-    /// It was counted before another region's voting was due to end.
+    /// It was counted before the manifest's closing time.
     pub counted_early: bool,
     /// As for a log alone. Its count of a national contest is only this region's part.
     #[serde(flatten)]

@@ -34,7 +34,7 @@ impl LocalContest {
 }
 
 impl Manifest {
-    /// Requires a set-up that names this manifest, and has exactly the contests that it lists.
+    /// Requires a set-up that names this manifest, and has exactly its closing time and contests.
     pub fn check_setup(
         &self,
         log: LogId,
@@ -49,6 +49,12 @@ impl Manifest {
                 return Err(RegionError::OtherManifest { region, found, expected });
             }
             Some(_) => {}
+        }
+        if election.deadlines.end != self.contents().closes {
+            return Err(RegionError::Closes(region));
+        }
+        if election.early_close {
+            return Err(RegionError::EarlyClose(region));
         }
         let national: BTreeMap<&str, Hash> =
             self.contents().national.iter().map(|c| (c.name.as_str(), c.terms)).collect();

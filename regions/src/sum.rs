@@ -27,8 +27,6 @@ pub struct Sum<'a> {
 
 struct Added {
     report: Report,
-    /// When its voting was due to end, if it is sealed.
-    closes: Option<Time>,
     counted: Option<Time>,
 }
 
@@ -64,9 +62,8 @@ impl<'a> Sum<'a> {
                 }
             }
         }
-        let closes = election.map(|election| election.deadlines.end);
         let counted = (status.phase == Phase::Closed).then_some(status.since);
-        self.regions.insert(place, Added { report, closes, counted });
+        self.regions.insert(place, Added { report, counted });
         Ok(())
     }
 
@@ -101,15 +98,13 @@ impl<'a> Sum<'a> {
         }
 
         let (contents, mut regions) = (manifest.contents(), Vec::new());
-        let closes: Vec<Option<Time>> = added.values().map(|added| added.closes).collect();
-        for (listed, (place, Added { report, counted, .. })) in contents.regions.iter().zip(added) {
-            let others = closes.iter().enumerate().filter(|(other, _)| *other != place);
-            let last = others.filter_map(|(_, closes)| *closes).max();
+        for (listed, Added { report, counted }) in contents.regions.iter().zip(added.into_values())
+        {
             regions.push(RegionReport {
                 key: listed.key.clone(),
                 name: listed.name.clone(),
                 required: report.fingerprint.is_some_and(|own| required.contains(&own)),
-                counted_early: counted.zip(last).is_some_and(|(counted, last)| counted < last),
+                counted_early: counted.is_some_and(|counted| counted < contents.closes),
                 report,
             });
         }

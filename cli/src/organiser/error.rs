@@ -76,10 +76,20 @@ pub enum OrganiserError {
     )]
     RegionSealed(String),
     #[error(
-        "region {region:?} has sealed its roll with {who}, whom this roll puts elsewhere; put \
-         them back, or they could vote twice"
+        "region {region:?} has sealed its roll, and this one would change it; give that region \
+         just the rows of {path:?}, or someone could have two votes or none"
     )]
-    MovedFromSealed { region: String, who: String },
+    RollSealed { region: String, path: PathBuf },
+    #[error(
+        "this changes the roll of region {region:?}, which may be sealed, since its home is not \
+         at {home:?}; undo the change, or move that home back"
+    )]
+    RollAway { region: String, home: PathBuf },
+    #[error(
+        "{path:?} cannot be read as a roll, so the voters of region {region:?} are unknown, and \
+         one could be put in a second region; put back a copy of that file"
+    )]
+    RollUnknown { region: String, path: PathBuf },
     #[error(
         "a new manifest needs every region's key, and {0:?} does not hold that region's; bring \
          its home back, or start all regions again with another --out"

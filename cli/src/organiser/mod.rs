@@ -5,6 +5,7 @@
 
 mod admit;
 mod args;
+mod changes;
 mod check;
 mod desk;
 mod divide;

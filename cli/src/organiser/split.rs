@@ -1,6 +1,5 @@
 //! `electt split`, and keeping a region to the manifest that it wrote.
 
-use std::collections::HashMap;
 use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
@@ -17,7 +16,7 @@ use serde_json::json;
 use super::args::{DEFAULT_FILE, Split};
 use super::desk::owner_seed;
 use super::record::{COPY, Record};
-use super::{OrganiserError, divide, files, publish};
+use super::{OrganiserError, changes, divide, files, publish};
 use crate::error::Error;
 use crate::files::read_manifest;
 use crate::render::{Page, plural};
@@ -26,7 +25,7 @@ use crate::terminal;
 
 /// Beside the regions' folders, and in each region's home.
 const MANIFEST: &str = "manifest.json";
-const ROLL: &str = "roll.csv";
+pub const ROLL: &str = "roll.csv";
 /// A region's files hold addresses.
 const PRIVATE: u32 = 0o600;
 const PUBLIC: u32 = 0o644;
@@ -40,9 +39,9 @@ pub async fn split(args: &Split) -> Result<(), Error> {
     let (rolls, remarks) = divide::read(&args.roll, &args.format, &election, output)?;
     remarks.iter().for_each(|remark| terminal::say(format_args!("warning: {remark}")));
 
-    check_moves(&election, &rolls, &args.out)?;
     let listing = args.out.join(MANIFEST);
     let earlier = listing.exists().then(|| read_manifest(&listing)).transpose()?;
+    changes::check(&election, &rolls, earlier.as_ref(), &args.out)?;
     let manifest = match &earlier {
         Some(earlier) if still_fits(earlier, &election)? => earlier.clone(),
         _ => sign(&election, earlier.as_ref(), &args.out).await?,
@@ -56,35 +55,7 @@ pub async fn split(args: &Split) -> Result<(), Error> {
     report(args, &manifest, earlier.is_some_and(|earlier| earlier != manifest), &rolls)
 }
 
-/// A voter who moves is in two regions until the old one has imported its new roll.
-fn check_moves(election: &Regions, rolls: &[Roll], out: &Path) -> Result<(), Error> {
-    let mut places: HashMap<&str, &str> = HashMap::new();
-    for (region, roll) in election.regions.iter().zip(rolls) {
-        places.extend(roll.voters.iter().map(|voter| (voter.id.as_str(), region.key.as_str())));
-    }
-    for Region { key, .. } in &election.regions {
-        let bytes = crate::files::read(&out.join(key).join(ROLL), roll::limits::MAX_FILE_BYTES);
-        let before = bytes.ok().and_then(|bytes| roll::read(&bytes, &Default::default()).ok());
-        let mut moved = before
-            .into_iter()
-            .flat_map(|roll| roll.voters)
-            .filter(|voter| places.get(voter.id.as_str()).is_some_and(|now| now != key));
-        let Some(first) = moved.next() else { continue };
-        let who = format!("{}, from the ID {:?} on", plural(1 + moved.count(), "voter"), first.id);
-        if let Some(session) = Session::find(&out.join(key).join(DEFAULT_HOME))?
-            && is_sealed(&session)?
-        {
-            return Err(OrganiserError::MovedFromSealed { region: key.clone(), who }.into());
-        }
-        terminal::say(format_args!(
-            "warning: {key} loses {who}, to other regions; it must import its new roll before its \
-             seal, or they can vote twice"
-        ));
-    }
-    Ok(())
-}
-
-fn is_sealed(session: &Session) -> Result<bool, Error> {
+pub fn is_sealed(session: &Session) -> Result<bool, Error> {
     let has_secret = session.vault.names()?.iter().any(|name| name == SECRET_NAME);
     Ok(session.person.fingerprint.is_some() || !has_secret)
 }
@@ -110,7 +81,9 @@ fn contents(election: &Regions, logs: &[(LogId, PublicKey)]) -> Result<Contents,
             contests: contests.collect(),
         });
     }
-    Ok(Contents { election: election.name.clone(), national, regions })
+    let closes = election.regions.first().map(|region| region.file.deadlines.end);
+    let (election, closes) = (election.name.clone(), closes.unwrap_or_default());
+    Ok(Contents { election, closes, national, regions })
 }
 
 fn still_fits(manifest: &Manifest, election: &Regions) -> Result<bool, Error> {

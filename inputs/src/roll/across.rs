@@ -3,8 +3,8 @@
 //! An ID or a sign-on subject given twice would be two votes for one person, or none for another. An
 //! address given twice is only remarked on, since households share one.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use unicode_normalization::char::is_combining_mark;
@@ -20,12 +20,7 @@ pub fn check(
     faults: &mut Findings<Fault>,
     remarks: &mut Findings<Remark>,
 ) {
-    let bare =
-        |id: &str| fold(id).replace(|c| !char::is_alphanumeric(c) && !is_combining_mark(c), "");
-    let id = |voter: &Voter| {
-        let form = if options.ids_are_documents { bare(&voter.id) } else { fold(&voter.id) };
-        (!voter.id.is_empty()).then_some(form)
-    };
+    let id = |voter: &Voter| (!voter.id.is_empty()).then(|| compared_id(voter, options));
     for (first, lines) in repeats(voters, id) {
         faults.add(lines, Fault::Duplicate { field: Field::Id, value: first.id.clone() });
     }
@@ -48,6 +43,26 @@ pub fn check(
         remarks.add(lines, Remark::SamePerson { name: first.name.clone().unwrap_or_default() });
     }
     check_numbers(voters, faults, remarks);
+}
+
+/// Those of an earlier roll whose ID or sign-on subject could be given to someone else without
+/// being a duplicate of one in the later roll.
+pub fn lost<'a>(earlier: &'a [Voter], later: &[Voter], options: &Options) -> Vec<&'a Voter> {
+    let ids: HashSet<String> = later.iter().map(|voter| compared_id(voter, options)).collect();
+    let subjects: HashSet<&str> = later.iter().filter_map(|voter| voter.sso.as_deref()).collect();
+    let stays = |voter: &Voter| {
+        ids.contains(&compared_id(voter, options))
+            && voter.sso.as_deref().is_none_or(|subject| subjects.contains(subject))
+    };
+    earlier.iter().filter(|voter| !stays(voter)).collect()
+}
+
+fn compared_id(voter: &Voter, options: &Options) -> String {
+    if options.ids_are_documents { bare(&voter.id) } else { fold(&voter.id) }
+}
+
+fn bare(id: &str) -> String {
+    fold(id).replace(|c| !char::is_alphanumeric(c) && !is_combining_mark(c), "")
 }
 
 /// Each set of voters with one key, in the order of the file: its first voter, and all its lines.

@@ -13,6 +13,7 @@ use electt_regions::{
 use electt_rules::{World, log_bytes};
 use electt_tally::{LotSeed, Method, blt};
 use electt_wire::body::Constituency;
+use electt_wire::limits::{MAX_CONSTITUENCIES, MAX_NAME_BYTES};
 use electt_wire::{ConstituencyId, Fingerprint};
 use serde_json::{Value, json};
 
@@ -79,7 +80,9 @@ static NATION: LazyLock<Nation> = LazyLock::new(|| {
     };
     let national = ["treaty", "president"].map(|c| NationalContest::of(&rules(&drafts[0], c)));
     let regions = drafts.iter().zip(KEYS).map(region).collect();
-    let contents = Contents { election: "Élection".into(), national: national.into(), regions };
+    let closes = drafts[0].state().election().unwrap().unwrap().deadlines.end;
+    let contents =
+        Contents { election: "Élection".into(), closes, national: national.into(), regions };
     let manifest = Manifest::sign(contents, &owners(&drafts)).unwrap();
     let vote = |at: usize| {
         let mut casts = String::new();
@@ -280,6 +283,50 @@ fn a_region_must_hold_just_the_contests_of_the_manifest() {
         let other = rules(&after(&drafts[2], &format!("constituency treaty {options}")), "treaty");
         refused("other wording, choices or rules", &|all| all[0] = other.clone());
     }
+}
+
+#[test]
+fn a_region_must_close_when_the_manifest_says() {
+    let Nation { manifest, drafts, .. } = &*NATION;
+    let cases = [
+        ("end=31", RegionError::Closes("east".into())),
+        ("end=29", RegionError::Closes("east".into())),
+        ("early_close=yes", RegionError::EarlyClose("east".into())),
+    ];
+    for (option, error) in cases {
+        let commands = format!("election {option} manifest={}\nopen", manifest.id());
+        assert_eq!(with_east(&after(&drafts[2], &commands)), Err(error), "{option}");
+    }
+}
+
+#[test]
+fn a_manifest_has_no_longer_names_and_no_more_contests_than_a_log() {
+    let (contents, keys) = (NATION.manifest.contents(), owners(&NATION.drafts));
+    let refusal = |change: &dyn Fn(&mut Contents)| {
+        let mut contents = contents.clone();
+        change(&mut contents);
+        Manifest::sign(contents, &keys).err()
+    };
+    let names: [fn(&mut Contents) -> &mut String; 4] = [
+        |all| &mut all.election,
+        |all| &mut all.national[1].name,
+        |all| &mut all.regions[2].name,
+        |all| &mut all.regions[2].contests[0].name,
+    ];
+    for name in names {
+        let longest = "é".repeat(MAX_NAME_BYTES / 2);
+        assert_eq!(refusal(&|all| *name(all) = longest.clone()), None);
+        let long = refusal(&|all| *name(all) = format!("{longest}x"));
+        assert_eq!(long, Some(ManifestError::LongName("é".repeat(40))));
+    }
+    // Each region has one contest of its own.
+    let terms = contents.national[0].terms;
+    let national = |count: usize| {
+        let contest = |number: usize| NationalContest { name: number.to_string(), terms };
+        refusal(&|all| all.national = (0..count).map(contest).collect())
+    };
+    assert_eq!(national(MAX_CONSTITUENCIES - 1), None);
+    assert_eq!(national(MAX_CONSTITUENCIES), Some(ManifestError::Contests("north".into())));
 }
 
 #[test]

@@ -10,6 +10,7 @@ use crate::support::{Scratch, eventually, exits, refuses, says, share_the_cores,
 
 const FILE: &str = include_str!("../../../../examples/regions/election.toml");
 const ROLL: &str = include_str!("../../../../examples/regions/roll.csv");
+const WIM: &str = "002,Wim de Wit,North,treaty;lakes\n";
 /// Each region's voters, in the order of the roll. The treaty carries one region of the three.
 const VOTES: [(&str, &[&str]); 3] = [
     ("north", &["treaty=Yes hills=Ana", "treaty=Yes lakes=Dee"]),
@@ -36,8 +37,7 @@ fn three_regions_make_one_result() {
     owner.write("election.toml", &FILE.replace("50%", "60%"));
     refuses(&mut owner.electt("split"), "has sealed the present one");
     owner.write("election.toml", FILE);
-    owner.write("roll.csv", &ROLL.replace("North,treaty;lakes", "East,treaty;plains"));
-    refuses(&mut owner.electt("split"), "\"002\" on, whom this roll puts elsewhere");
+    keep_sealed_rolls(&owner);
 
     citizen.write("manifest.json", &owner.read("regions/manifest.json"));
     let [north, south, east] = held.each_ref().map(|(server, _)| server.url());
@@ -92,12 +92,13 @@ fn split(scratch: &Scratch, owner: &Person) -> String {
     assert_eq!(each(&owner.run("check --roll roll.csv")["regions"], "voters"), json!([2, 2, 1]));
     says(&exits(1, &mut owner.electt("publish")).1, &["electt split"]);
     let first = owner.run("split");
+    change_open_rolls(scratch, owner);
 
     // Other terms need another manifest, for the same logs, and so every region's key.
     owner.write("election.toml", FILE);
-    fs::rename(scratch.path("owner/regions/east"), scratch.path("away")).unwrap();
+    fs::rename(scratch.path("owner/regions/east/electt-home"), scratch.path("away")).unwrap();
     refuses(&mut owner.electt("split"), "bring its home back");
-    fs::rename(scratch.path("away"), scratch.path("owner/regions/east")).unwrap();
+    fs::rename(scratch.path("away"), scratch.path("owner/regions/east/electt-home")).unwrap();
     let [second, again] = owner.twice("split");
     assert_eq!((&second["replaced"], &again["replaced"]), (&json!(true), &json!(false)));
     assert_eq!((&second["regions"], &second["manifest"]), (&first["regions"], &again["manifest"]));
@@ -107,7 +108,42 @@ fn split(scratch: &Scratch, owner: &Person) -> String {
     refuses(&mut north.electt("publish --home elsewhere"), "this file is one region's");
     north.write("edited.toml", &north.read("election.toml").replace("50%", "5%"));
     refuses(&mut north.electt("publish edited.toml"), "other wording, choices or rules");
+    north.write("edited.toml", &north.read("election.toml").replace("2099-03-28", "2099-04-04"));
+    refuses(&mut north.electt("publish edited.toml"), "another closing time");
     text(&second["manifest"]).to_owned()
+}
+
+/// Leaves the rolls as they were.
+fn change_open_rolls(scratch: &Scratch, owner: &Person) {
+    let move_to = |from: &str, to: &str| fs::rename(scratch.path(from), scratch.path(to)).unwrap();
+    owner.write("roll.csv", &ROLL.replace(WIM, "007,Wim de Wit,East,treaty;plains\n"));
+    move_to("owner/regions/north", "handed-over");
+    refuses(&mut owner.electt("split"), "the voters of region \"north\" are unknown");
+    assert!(!owner.folder.join("regions/north").exists());
+    move_to("handed-over", "owner/regions/north");
+    move_to("owner/regions/north/electt-home", "handed-over");
+    refuses(&mut owner.electt("split"), "region \"north\", which may be sealed");
+    move_to("handed-over", "owner/regions/north/electt-home");
+    says(&exits(0, &mut owner.electt("split")).1, &["north loses 1 voter, from the ID \"002\""]);
+
+    owner.write("roll.csv", ROLL);
+    fs::remove_file(scratch.path("owner/regions/north/roll.csv")).unwrap();
+    let warnings = exits(0, &mut owner.electt("split")).1;
+    says(&warnings, &["is written anew; north must import", "east loses 1 voter"]);
+}
+
+fn keep_sealed_rolls(owner: &Person) {
+    let sealed = owner.read("regions/north/roll.csv");
+    let moved = ["002", "007"].map(|id| format!("{id},Wim de Wit,East,treaty;plains\n"));
+    let added = format!("{WIM}006,Noor Aziz,North,treaty;lakes\n");
+    for rows in [moved[0].as_str(), &moved[1], &added, ""] {
+        owner.write("roll.csv", &ROLL.replace(WIM, rows));
+        refuses(&mut owner.electt("split"), "region \"north\" has sealed its roll");
+    }
+    assert_eq!(owner.read("regions/north/roll.csv"), sealed);
+    // Another order is no change.
+    owner.write("roll.csv", &ROLL.replace(WIM, "").replace("001,", &format!("{WIM}001,")));
+    assert_eq!(owner.run("split")["replaced"], false);
 }
 
 /// Gives the server, which has the finished log, and the fingerprint.
