@@ -25,3 +25,11 @@ pub use self::duties::DutyConfig;
 pub use self::http::{Acme, ApiConfig, Server, Tls, TlsError, Validity};
 pub use self::shell::{Config, Node, NodeError, Ready, Witness, WitnessError};
 pub use self::token::TokenKey;
+
+/// What reads a request's head or a home's file, for `tests/fuzz` alone.
+#[doc(hidden)]
+pub mod readers {
+    pub use crate::http::readers::{client, id, options};
+    pub use crate::http::tls::kept_validity;
+    pub use crate::shell::peers::read as peers;
+}

@@ -10,7 +10,7 @@ use crate::{Jwks, ProviderError, web};
 pub(crate) struct Discovered {
     pub authorisation: Url,
     pub token: Url,
-    keys: Url,
+    pub keys: Url,
     /// Some providers have PKCE and do not say so: only a list without S256 counts against one.
     pub lacks_pkce: bool,
     /// The provider promises to name itself in each redirect (RFC 9207).
@@ -29,14 +29,19 @@ struct Document {
 
 pub(crate) async fn discover(issuer: &str) -> Result<Discovered, ProviderError> {
     let url = discovery_url(issuer)?;
-    let document: Document = serde_json::from_slice(&web::get(&url).await?).map_err(|_| {
+    read(issuer, &url, &web::get(&url).await?)
+}
+
+/// `body` came from `url`.
+pub(crate) fn read(issuer: &str, url: &Url, body: &[u8]) -> Result<Discovered, ProviderError> {
+    let document: Document = serde_json::from_slice(body).map_err(|_| {
         ProviderError::Malformed { url: url.to_string(), expected: "an OpenID configuration" }
     })?;
     if document.issuer != issuer {
         let (expected, found) = (quote(issuer), quote(&document.issuer));
         return Err(ProviderError::IssuerMismatch { expected, found });
     }
-    let (loopback, methods) = (is_loopback(&url), document.code_challenge_methods_supported);
+    let (loopback, methods) = (is_loopback(url), document.code_challenge_methods_supported);
     Ok(Discovered {
         authorisation: endpoint(&document.authorization_endpoint, loopback)?,
         token: endpoint(&document.token_endpoint, loopback)?,

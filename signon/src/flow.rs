@@ -9,6 +9,7 @@ use aws_lc_rs::digest::{SHA256, digest};
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use reqwest::StatusCode;
 use serde::Deserialize;
+use url::Url;
 use zeroize::Zeroizing;
 
 use crate::discovery::{Discovered, discover};
@@ -102,12 +103,6 @@ impl Pending {
     }
 
     async fn redeem(&self, code: &str) -> Result<Zeroizing<String>, SignOnError> {
-        #[derive(Default, Deserialize)]
-        struct Reply {
-            id_token: Option<Zeroizing<String>>,
-            error: Option<String>,
-            error_description: Option<String>,
-        }
         let fields = [
             ("grant_type", "authorization_code"),
             ("code", code),
@@ -116,18 +111,31 @@ impl Pending {
             ("code_verifier", &self.verifier),
         ];
         let (status, body) = web::post(&self.provider.token, &fields).await?;
-        let reply: Reply = serde_json::from_slice(&body).unwrap_or_default();
-        let url = self.provider.token.to_string();
-        match (reply.error, status, reply.id_token) {
-            (Some(code), ..) => {
-                Err(SignOnError::refused(&code, reply.error_description.as_deref()))
-            }
-            (None, StatusCode::OK, Some(token)) => Ok(token),
-            (None, StatusCode::OK, None) => {
-                Err(ProviderError::Malformed { url, expected: "an ID token" }.into())
-            }
-            (None, ..) => Err(ProviderError::Status { url, status: status.as_u16() }.into()),
+        read_reply(&self.provider.token, status, &body)
+    }
+}
+
+/// The ID token in an answer from the token endpoint at `url`.
+pub(crate) fn read_reply(
+    url: &Url,
+    status: StatusCode,
+    body: &[u8],
+) -> Result<Zeroizing<String>, SignOnError> {
+    #[derive(Default, Deserialize)]
+    struct Reply {
+        id_token: Option<Zeroizing<String>>,
+        error: Option<String>,
+        error_description: Option<String>,
+    }
+    let reply: Reply = serde_json::from_slice(body).unwrap_or_default();
+    let url = url.to_string();
+    match (reply.error, status, reply.id_token) {
+        (Some(code), ..) => Err(SignOnError::refused(&code, reply.error_description.as_deref())),
+        (None, StatusCode::OK, Some(token)) => Ok(token),
+        (None, StatusCode::OK, None) => {
+            Err(ProviderError::Malformed { url, expected: "an ID token" }.into())
         }
+        (None, ..) => Err(ProviderError::Status { url, status: status.as_u16() }.into()),
     }
 }
 

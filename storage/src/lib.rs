@@ -19,6 +19,12 @@ pub use store::{Change, Entry, Snapshot, Store, Table};
 pub use token::{Keyring, Pin, Token, TokenError, TokenFile, TokenId, TokenVault};
 pub use vault::Vault;
 
+/// What reads a file of the store's own, for `tests/fuzz` alone.
+#[doc(hidden)]
+pub mod readers {
+    pub use crate::store::sums::Sums;
+}
+
 /// The longest name of a secret or a plain file.
 pub const MAX_NAME_BYTES: usize = 200;
 /// A larger secret or plain file is refused.

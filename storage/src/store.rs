@@ -6,7 +6,7 @@
 
 mod opening;
 mod pages;
-mod sums;
+pub(crate) mod sums;
 
 use std::io::ErrorKind;
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -8,7 +8,8 @@ use crate::state::Plain;
 
 impl Layout {
     /// Reads a `traceable` sheet at its marked positions.
-    pub(crate) fn read_payload(
+    #[doc(hidden)]
+    pub fn read_payload(
         &self,
         payload: &[u8],
         marks: &Marks,
@@ -31,7 +32,8 @@ impl Layout {
     }
 
     /// Reads a decrypted row of the last shuffle. Blank lines are padding.
-    pub(crate) fn read_row(&self, row: &[Line]) -> Plain {
+    #[doc(hidden)]
+    pub fn read_row(&self, row: &[Line]) -> Plain {
         let weight: Option<u64> = match self.weight {
             Weight::Fixed(weight) => Some(weight),
             Weight::PerVoter => {

@@ -24,15 +24,19 @@ pub use self::paper::Reconciliation;
 pub use self::queries::{identity_context, transport_context};
 pub use self::records::*;
 pub use self::status::{Ending, Phase, Status, Tip};
+#[doc(hidden)]
+pub use self::tables::rewrite_record;
 pub use self::tally::{Pile, Plain, TallyRecord};
 use crate::{Store, StoreError, Writes};
 
 /// Entries fetched at a time by [`State::each`].
 const PAGE: usize = 1024;
+/// Far more than any record takes. Without it, a damaged length could ask for all memory.
+const MAX_RECORD_BYTES: usize = 1 << 28;
 
 /// Big-endian, so that numbers in keys sort by value.
 fn config() -> impl Config {
-    config::standard().with_fixed_int_encoding().with_big_endian()
+    config::standard().with_fixed_int_encoding().with_big_endian().with_limit::<MAX_RECORD_BYTES>()
 }
 
 fn to_bytes(value: &impl Encode) -> Vec<u8> {

@@ -18,6 +18,14 @@ use super::*;
 macro_rules! tables {
     ($($(#[$doc:meta])* $tag:literal $name:ident: $key:ty => $value:ty;)*) => {
         $($(#[$doc])* pub(crate) const $name: Table<$key, $value> = Table::new($tag);)*
+
+        /// Reads a record of the table with this tag, and writes it again. For `tests/fuzz` alone.
+        pub fn rewrite_record(tag: u8, bytes: &[u8]) -> Result<Vec<u8>, StoreError> {
+            match tag {
+                $($tag => from_bytes::<$value>(bytes).map(|value| to_bytes(&value)),)*
+                _ => Err(StoreError::damaged("a record is of no table")),
+            }
+        }
     };
 }
 

@@ -18,6 +18,7 @@ mod overview;
 mod pages;
 mod probes;
 mod rate;
+pub(crate) mod readers;
 mod reads;
 mod risks;
 mod routes;
@@ -25,7 +26,7 @@ mod server;
 mod shelf;
 mod signon;
 mod staff;
-mod tls;
+pub(crate) mod tls;
 mod voters;
 
 use std::str::FromStr;

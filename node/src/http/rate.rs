@@ -84,7 +84,7 @@ impl Clients {
 
     /// Each proxy appends the address that it saw, so all to the left of the first stranger from
     /// the right is that stranger's own word.
-    fn client(&self, peer: IpAddr, headers: &HeaderMap) -> IpAddr {
+    pub(super) fn client(&self, peer: IpAddr, headers: &HeaderMap) -> IpAddr {
         let lines = headers.get_all("x-forwarded-for").iter().rev();
         let mut hops = lines.flat_map(|line| line.as_bytes().rsplit(|byte| *byte == b','));
         let parse = |hop: &[u8]| {

@@ -2,7 +2,7 @@
 
 mod error;
 mod link;
-mod peers;
+pub(crate) mod peers;
 mod pump;
 mod ready;
 mod rescue;

@@ -19,16 +19,19 @@ pub fn parse(texts: &[String]) -> Result<Vec<Multiaddr>, NodeError> {
     texts.iter().map(parse).collect()
 }
 
-/// The list is only a hint, so what cannot be read of it is passed over.
 pub fn load(home: &Home) -> Result<Vec<Multiaddr>, StorageError> {
-    let bytes = home.read(FILE)?.unwrap_or_default();
-    let text = String::from_utf8_lossy(&bytes);
+    Ok(read(&home.read(FILE)?.unwrap_or_default()))
+}
+
+/// The list is only a hint, so what cannot be read of it is passed over.
+pub fn read(bytes: &[u8]) -> Vec<Multiaddr> {
+    let text = String::from_utf8_lossy(bytes);
     let mut lines = text.lines();
     if lines.next() != Some(HEADING) {
-        return Ok(Vec::new());
+        return Vec::new();
     }
     let addresses = lines.filter_map(|line| line.parse::<Multiaddr>().ok());
-    Ok(addresses.filter(|address| !address.is_empty()).collect())
+    addresses.filter(|address| !address.is_empty()).collect()
 }
 
 pub fn save(home: &Home, addresses: &[Multiaddr]) -> Result<(), StorageError> {

@@ -26,3 +26,16 @@ pub fn now() -> u64 {
 pub fn redirected(head: &[u8], state: &str) -> Option<Result<String, crate::SignOnError>> {
     Some(crate::redirect::read(head, state)?.code.map(|code| code.to_string()))
 }
+
+/// The endpoints that would be used if `issuer` sent this discovery document.
+pub fn discovered(issuer: &str, body: &[u8]) -> Result<[String; 3], crate::ProviderError> {
+    let found = crate::discovery::read(issuer, &crate::address::discovery_url(issuer)?, body)?;
+    Ok([found.authorisation, found.token, found.keys].map(String::from))
+}
+
+/// The ID token in this answer of a token endpoint.
+pub fn redeemed(status: u16, body: &[u8]) -> Result<String, crate::SignOnError> {
+    let url = "https://id.example.org/token".parse().expect("it is a URL");
+    let status = status.try_into().expect("a status has three digits");
+    crate::flow::read_reply(&url, status, body).map(|token| token.to_string())
+}

@@ -46,7 +46,8 @@ impl Sums {
     pub fn load(path: &Path) -> Option<Self> {
         let (file, mut bytes) =
             (OpenOptions::new().read(true).write(true).open(path).ok()?, vec![]);
-        (&file).take(MAX_BYTES).read_to_end(&mut bytes).ok()?;
+        let length = file.metadata().ok().map(|about| about.len()).filter(|n| *n <= MAX_BYTES)?;
+        (&file).take(length).read_to_end(&mut bytes).ok()?;
         let (doubt, rest) = bytes.strip_prefix(HEADING)?.split_first()?;
         let mut sums = rest.as_chunks().0.iter().map(|sum| u32::from_le_bytes(*sum));
         let (spare, doubted, file) = (sums.next()?, *doubt != 0, Some(file));

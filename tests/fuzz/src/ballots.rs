@@ -12,14 +12,14 @@ use electt_client::staff::{Paper, PaperState, TellerLink, TellerStatus};
 use electt_crypto::elgamal::{LINE_BYTES, Line};
 use electt_crypto::{Bytes, Seed};
 use electt_election::check_rules;
+use electt_election::layout::{Form, Layout, Mark, Pick};
+use electt_election::state::Plain;
 use electt_tally::{Fraction, LotSeed, Method, Question, blt, count};
 use electt_wire::body::{Channel, Constituency, Marks, Mode, Weight};
 use electt_wire::{EntityId, encode, printable};
 
 use crate::election::{ballot_boxes, every_type, opening};
-use crate::layout::{Form, Layout, Mark, Pick};
 use crate::samples::{canonical, chosen, file, taken};
-use crate::state::Plain;
 use crate::{Seeds, Target, target};
 
 pub const TARGETS: &[Target] = &[

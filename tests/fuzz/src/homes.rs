@@ -20,6 +20,7 @@ pub const TARGETS: &[Target] = &[
     target("wrapped-secret", wrapped_secret, wrapped_secret_seeds),
     target("home-file", home_file, home_file_seeds),
     target("node-file", node_file, node_file_seeds),
+    target("peers-file", peers_file, || vec![of_homes("server/peers")]),
     target("wallet", wallet, || vec![file("cli/src/voter/samples/votes-v1.json")]),
     target("host-draft", host_draft, || vec![file("cli/src/host/samples/host-1.json")]),
     target("mail-journal", mail_journal, || vec![file("mail/tests/samples/journal-v1.txt")]),
@@ -104,6 +105,14 @@ fn node_file_seeds() -> Seeds {
          acme-ca = 'roots.pem'\nrate-limit = 9\nlisten = ['/ip6/::/udp/7400/quic-v1']\n"
     );
     vec![of_homes("server/node.toml"), secure.into_bytes()]
+}
+
+/// Each address comes from a line of its own, below the heading.
+fn peers_file(bytes: &[u8]) -> bool {
+    let addresses = electt_node::readers::peers(bytes);
+    assert!(addresses.len() <= bytes.iter().filter(|byte| **byte == b'\n').count());
+    assert!(addresses.iter().all(|address| !address.to_string().is_empty()));
+    !addresses.is_empty()
 }
 
 fn wallet(bytes: &[u8]) -> bool {

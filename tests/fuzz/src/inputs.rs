@@ -94,6 +94,7 @@ fn roll_file(bytes: &[u8]) -> bool {
     let options = Options {
         contests: set(0).then(|| vec![known("chair", "Chair, national"), known("fee", "Fee")]),
         stations: set(1).then(|| vec![known("north", "Nørre")]),
+        regions: set(6).then(|| vec![known("east", "Øst"), known("west", "West")]),
         decimal_mark: set(2).then_some(DecimalMark::Comma),
         encoding: set(3).then(|| "shift_jis".to_owned()),
         sheet: set(4).then(|| "south".to_owned()),
@@ -111,6 +112,7 @@ fn roll_file_seeds() -> Seeds {
         chosen(0, of_homes("roll.csv")),
         chosen(0b10_0111, full),
         chosen(0b111, wide),
+        chosen(0b100_0000, "id,name,region\n1,Ana,Øst\n2,Bo,west\n"),
         chosen(0, b"sep=|\nid|name\n1|M\xfcller\n"),
         chosen(0, file(MEMBERS)),
         chosen(0b1_0000, file("inputs/tests/roll/mangled.xlsx")),

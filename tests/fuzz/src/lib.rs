@@ -7,26 +7,15 @@ mod ballots;
 mod carried;
 mod election;
 mod homes;
+mod http;
 mod inputs;
 mod letters;
 mod log;
 mod node;
+mod regions;
 mod samples;
 mod signon;
-
-// What reads a decrypted sheet is private to `electt-election`, and is reached there only by a
-// whole tally. So it is compiled again here, with the one type that it needs.
-#[allow(dead_code)]
-#[path = "../../../election/src/layout/mod.rs"]
-mod layout;
-mod state {
-    #[derive(Debug, PartialEq)]
-    pub enum Plain {
-        Ballot { marks: Vec<crate::layout::Mark>, weight: u64 },
-        Spoiled,
-        Unconfirmed,
-    }
-}
+mod store;
 
 use std::fs;
 
@@ -55,6 +44,9 @@ pub fn targets() -> Vec<Target> {
         letters::TARGETS,
         signon::TARGETS,
         homes::TARGETS,
+        store::TARGETS,
+        http::TARGETS,
+        regions::TARGETS,
     ]
     .concat()
 }

@@ -5,6 +5,7 @@
 use std::sync::LazyLock;
 
 use electt_client::api::Submission;
+use electt_client::booth::{Registered, Search};
 use electt_client::lookup::{self, LookupRequest};
 use electt_client::signon::{self, Ask, SignOnRequest};
 use electt_client::staff::{DeskRequest, Order, Question, StaffRequest};
@@ -180,7 +181,7 @@ fn safety_record(bytes: &[u8]) -> bool {
     record.inspect(|record| assert_eq!(record.to_bytes(), bytes)).is_some()
 }
 
-/// A message, or what the first instance says in a signing round.
+/// A parcel of messages, or what the first instance says in a signing round.
 fn gossip(bytes: &[u8]) -> bool {
     let (topic, bytes) = match bytes {
         [choice, message @ ..] if choice % 2 == 0 => (Topic::Messages, message.to_vec()),
@@ -200,7 +201,9 @@ fn gossip(bytes: &[u8]) -> bool {
 fn gossip_seeds() -> Seeds {
     let messages = later().iter().flat_map(|block| &block.block.messages).take(6);
     let request = encode(&(VERSION, 0_u16, Subject::Opening, 0_u16, 1_u64, 0_u32));
-    messages.map(|message| chosen(0, encode(message))).chain([chosen(1, request)]).collect()
+    let messages: Seeds = messages.map(encode).collect();
+    let others = [chosen(0, messages.concat()), chosen(1, request)];
+    messages.iter().map(|message| chosen(0, message)).chain(others).collect()
 }
 
 /// The log as a peer has it that is two blocks ahead.
@@ -277,7 +280,7 @@ fn node_store_seeds() -> Seeds {
 fn api_request(bytes: &[u8]) -> bool {
     let [choice, body @ ..] = bytes else { return false };
     let (world, station) = (world(), world().status().stations[0]);
-    match choice % 5 {
+    match choice % 6 {
         0 => canonical(body).map(|submission: Submission| {
             if let Submission::Vote { sheet, vote, teller } = submission {
                 let vote = (sheet.as_deref(), &*vote, teller.map(|(teller, _)| teller));
@@ -301,7 +304,12 @@ fn api_request(bytes: &[u8]) -> bool {
         3 => canonical(body).map(|request: DeskRequest| {
             assert!(!request.is_signed(world.fingerprint()) || !request.teller.is_strong());
         }),
-        _ => canonical::<SignOnRequest>(body).map(drop),
+        4 => canonical::<SignOnRequest>(body).map(drop),
+        _ => canonical(body).map(|search: Search| {
+            for (constituency, identity) in search.iter() {
+                Registered::find(&world.state(), *constituency, *identity).unwrap();
+            }
+        }),
     }
     .is_some()
 }
@@ -334,6 +342,7 @@ fn api_request_seeds() -> Seeds {
         encode(&StaffRequest { order, time, signature }),
         encode(&DeskRequest { question, time, teller: requester, signature }),
         encode(&SignOnRequest { query: sign_on, signature }),
+        encode::<Search>(&[(constituency, requester)].into()),
     ];
     bodies.iter().enumerate().map(|(at, body)| chosen(at, body)).collect()
 }

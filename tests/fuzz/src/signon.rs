@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use base64::prelude::{BASE64_URL_SAFE_NO_PAD, Engine};
 use ed25519_dalek::{Signer, SigningKey};
-use electt_signon::testing::redirected;
-use electt_signon::{Expected, Jwks, check, check_issuer};
+use electt_signon::testing::{discovered, redeemed, redirected};
+use electt_signon::{Expected, Jwks, SignOnError, check, check_issuer};
 use serde_json::{Value, json};
 
-use crate::samples::{taken, texts};
-use crate::{Target, target};
+use crate::samples::{chosen, taken, texts};
+use crate::{Seeds, Target, target};
 
 pub const TARGETS: &[Target] = &[
     target("id-token", id_token, || vec![TOKEN.clone().into_bytes()]),
@@ -17,6 +17,8 @@ pub const TARGETS: &[Target] = &[
     target("jwks", jwks, || vec![key_set().into_bytes()]),
     target("issuer", issuer, || texts(&["https://id.example.org/a/", "http://[::1]:8080"])),
     target("redirect", redirect, || texts(&[REDIRECT, &REDIRECT.replace("code", "error")])),
+    target("discovery", discovery, discovery_seeds),
+    target("token-reply", token_reply, token_reply_seeds),
 ];
 
 const EXPECTED: Expected = Expected { issuer: "https://a", client_id: "electt", nonce: "n" };
@@ -93,4 +95,53 @@ fn redirect(bytes: &[u8]) -> bool {
     let answered = redirected(bytes, "right").map(taken).is_some();
     assert!(!answered || redirected(bytes, "wrong").is_none());
     answered
+}
+
+const ISSUERS: [&str; 2] = ["https://id.example.org", "http://127.0.0.1:8080"];
+
+/// An error that quotes the provider is safe for a terminal.
+fn quoted<T>(result: Result<T, impl ToString>) -> Option<T> {
+    let is_safe = |text: String| text.chars().all(|c| c == ' ' || c.is_ascii_graphic());
+    result.map_err(|error| assert!(is_safe(error.to_string()))).ok()
+}
+
+/// The first byte chooses the issuer. One that is elsewhere cannot name a plain endpoint.
+fn discovery(bytes: &[u8]) -> bool {
+    let [choice, body @ ..] = bytes else { return false };
+    let issuer = ISSUERS[usize::from(choice % 2)];
+    let Some(endpoints) = quoted(discovered(issuer, body)) else { return false };
+    for url in endpoints {
+        assert!(url.bytes().all(|byte| byte.is_ascii_graphic()), "{url:?}");
+        assert!(issuer.starts_with("http:") || url.starts_with("https://"), "{url}");
+    }
+    true
+}
+
+fn discovery_seeds() -> Seeds {
+    let document = |(at, issuer): (usize, &&str)| {
+        let document = json!({
+            "issuer": issuer,
+            "authorization_endpoint": format!("{issuer}/auth?a=b"),
+            "token_endpoint": format!("{issuer}/token"),
+            "jwks_uri": format!("{issuer}/keys"),
+            "code_challenge_methods_supported": ["plain", "S256"],
+            "authorization_response_iss_parameter_supported": true,
+        });
+        chosen(at, document.to_string())
+    };
+    ISSUERS.iter().enumerate().map(document).collect()
+}
+
+/// A token is taken only from a success.
+fn token_reply(bytes: &[u8]) -> bool {
+    assert!(quoted(redeemed(400, bytes)).is_none());
+    let reply = redeemed(200, bytes);
+    matches!(reply, Err(SignOnError::Refused { .. })) | quoted(reply).is_some()
+}
+
+fn token_reply_seeds() -> Seeds {
+    texts(&[
+        r#"{"access_token":"a","expires_in":60,"id_token":"a.b.c"}"#,
+        r#"{"error":"invalid_grant","error_description":"Zoë \u001b[2J"}"#,
+    ])
 }

@@ -1,10 +1,12 @@
 //! Every target, without libFuzzer. `SEEDS=n` makes n times as many mutations.
 
 use std::collections::BTreeSet;
+use std::io::Write;
 use std::panic::catch_unwind;
 
 use electt_fuzz::{Target, targets};
 use electt_rules::Dice;
+use electt_storage::readers::Sums;
 
 const MUTATIONS: usize = 50;
 
@@ -76,4 +78,13 @@ fn no_past_find_fails_again() {
         let name = folder.unwrap().file_name();
         assert!(names.contains(name.to_str().unwrap()), "no target runs the finds in {name:?}");
     }
+}
+
+#[test]
+fn sums_too_long_for_any_store_are_not_read() {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(b"electt sums 1\n\0\0\0\0\0").unwrap();
+    assert!(Sums::load(file.path()).is_some());
+    file.as_file().set_len((1 << 30) + 1).unwrap();
+    assert!(Sums::load(file.path()).is_none());
 }

@@ -21,7 +21,7 @@ use tokio_rustls::server::TlsStream;
 
 use self::certificate::Certificate;
 pub use self::certificate::Validity;
-use super::Tls;
+use super::{Acme, Tls};
 use crate::limits::{HANDSHAKE_TIME, RELOAD_TIME};
 
 /// The protocol by which an ACME authority asks for the answer to its challenge (RFC 8737).
@@ -55,11 +55,17 @@ impl Tls {
             Self::Files { chain, key } => Some(Certificate::read(chain, key)?),
             Self::Acme(acme) => {
                 acme::client(acme)?;
-                acme::Kept::load(home, acme)?.certificate(home, acme)?
+                return kept_validity(home, acme);
             }
         };
         Ok(certificate.map(|certificate| certificate.validity))
     }
+}
+
+/// The dates of the certificate that `home` keeps from this authority.
+pub fn kept_validity(home: &Path, acme: &Acme) -> Result<Option<Validity>, TlsError> {
+    let certificate = acme::Kept::load(home, acme)?.certificate(home, acme)?;
+    Ok(certificate.map(|certificate| certificate.validity))
 }
 
 #[derive(Default)]
