@@ -49,7 +49,11 @@ pub async fn follow(
 pub async fn until(node: &Node<Http>, holds: impl Fn(&Status) -> bool) -> Fallible<()> {
     let (mut blocks, mut moved) = (0, Instant::now());
     loop {
-        let status = node.status().await?;
+        let status = match node.status().await {
+            // A node that has slept drops the connections that it had.
+            Err(error) if error.is_passing() => node.status().await?,
+            status => status?,
+        };
         if holds(&status) {
             return Ok(());
         }

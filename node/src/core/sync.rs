@@ -159,7 +159,9 @@ impl Core {
                 let Sync { serving, servers, .. } = &self.sync;
                 let room =
                     servers.contains(&from) || serving.difference(servers).count() < MAX_SERVED;
-                if room && self.sync.serving.insert(from) {
+                // A node whose store was replaced is still asked for blocks that it once had, and
+                // an empty range would pass for a lie.
+                if room && start < self.chain.blocks() && self.sync.serving.insert(from) {
                     let end = start.saturating_add(count.into()).min(self.chain.blocks());
                     let view = self.machine.disk.view()?;
                     self.compute(Lane::Check, move || {
