@@ -4,8 +4,9 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use clap::ValueEnum;
 use electt_tally::Method;
-use electt_testnet::flood::{Flood, Load};
+use electt_testnet::flood::{Flood, Load, large_gossip};
 use electt_testnet::{Election, Network, Options, Plan};
 use electt_wire::body::Mode;
 use serde::Serialize;
@@ -22,6 +23,44 @@ const SINGLE: Duration = Duration::from_secs(3);
 const PATIENCE: Duration = Duration::from_secs(60);
 /// What the allocator, and caches that hold the last minutes, may add to a node.
 const SLACK_MIB: f64 = 16.0;
+/// No node's resident memory may pass this: twice the ceiling on its heap.
+const BOUND_MIB: u64 = 1024;
+/// Large gossip that took no node this far has not tried the ceiling.
+const TRIED_MIB: u64 = 384;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Kind {
+    HttpJunk,
+    HttpDuplicates,
+    HttpSlow,
+    GossipJunk,
+    GossipDuplicates,
+    GossipSlow,
+    /// Slow peers while large messages are announced, in an election of its own.
+    GossipLarge,
+}
+
+impl Kind {
+    /// What it sends while voters vote.
+    fn load(self) -> Option<Load> {
+        match self {
+            Self::HttpJunk => Some(Load::HttpJunk),
+            Self::HttpDuplicates => Some(Load::HttpDuplicates),
+            Self::HttpSlow => Some(Load::HttpSlow),
+            Self::GossipJunk => Some(Load::GossipJunk),
+            Self::GossipDuplicates => Some(Load::GossipDuplicates),
+            Self::GossipSlow => Some(Load::GossipSlow),
+            Self::GossipLarge => None,
+        }
+    }
+}
+
+#[derive(Default, Serialize)]
+struct Report {
+    loads: Vec<Figures>,
+    /// By node.
+    large_gossip_peak_mib: BTreeMap<String, u64>,
+}
 
 #[derive(Serialize)]
 struct Figures {
@@ -118,14 +157,26 @@ async fn bear(election: &mut Election, flood: &mut Flood, load: Option<Load>) ->
     })
 }
 
-async fn measure() -> Fallible<Vec<Figures>> {
+async fn set_up(folder: &Folder) -> Fallible<(Election, Plan)> {
     let plan = Plan::new(&ballots::made_up(VOTERS, 0), Method::StvScottish, Mode::Traceable)?;
-    let folder = Folder::new()?;
     let options = Options::new(&std::env::current_exe()?, &folder.path("election"));
-    let mut election = Election::set_up(plan, options).await?;
+    Ok((Election::set_up(plan.clone(), options).await?, plan))
+}
+
+async fn measure_peaks() -> Fallible<BTreeMap<String, u64>> {
+    let folder = Folder::new()?;
+    let (election, plan) = set_up(&folder).await?;
+    large_gossip(&election, &plan).await?;
+    let usage = election.network().usage();
+    Ok(usage.iter().map(|(name, usage)| (name.to_string(), usage.peak_memory >> 20)).collect())
+}
+
+async fn measure(loads: &[Load]) -> Fallible<Vec<Figures>> {
+    let folder = Folder::new()?;
+    let (mut election, _) = set_up(&folder).await?;
     election.open().await?;
     let (mut flood, mut figures) = (Flood::new(&mut election).await?, Vec::new());
-    for load in std::iter::once(None).chain(Load::ALL.map(Some)) {
+    for load in std::iter::once(None).chain(loads.iter().copied().map(Some)) {
         figures.push(bear(&mut election, &mut flood, load).await?);
     }
     match election.finish().await?.report.contests.iter().map(|contest| contest.voted).sum::<u64>()
@@ -154,13 +205,34 @@ fn print_table(figures: &[Figures]) {
     }
 }
 
-pub fn run(json: bool) -> Fallible<()> {
-    let figures = tokio::runtime::Runtime::new()?.block_on(measure())?;
-    match json {
-        true => println!("{}", serde_json::to_string_pretty(&figures)?),
-        false => print_table(&figures),
+pub fn run(kinds: &[Kind], json: bool) -> Fallible<()> {
+    let kinds = if kinds.is_empty() { Kind::value_variants() } else { kinds };
+    let loads: Vec<Load> = kinds.iter().filter_map(|kind| kind.load()).collect();
+    let (runtime, mut report) = (tokio::runtime::Runtime::new()?, Report::default());
+    if !loads.is_empty() {
+        report.loads = runtime.block_on(measure(&loads))?;
+        if !json {
+            print_table(&report.loads);
+        }
     }
-    for Figures { load, resident_mib, .. } in &figures {
+    let is_large = kinds.contains(&Kind::GossipLarge);
+    if is_large {
+        report.large_gossip_peak_mib = runtime.block_on(measure_peaks())?;
+    }
+    let peaks = &report.large_gossip_peak_mib;
+    if json {
+        println!("{}", serde_json::to_string_pretty(&report)?);
+    } else if is_large {
+        println!("\n| Slow peers and large gossip | Peak memory in MiB |\n| --- | --: |");
+        peaks.iter().for_each(|(node, peak)| println!("| {node} | {peak} |"));
+    }
+    if let Some((node, peak)) = peaks.iter().find(|(_, peak)| **peak > BOUND_MIB) {
+        return Err(format!("{node} held {peak} MiB, and the bound is {BOUND_MIB}").into());
+    }
+    if is_large && peaks.values().all(|peak| *peak < TRIED_MIB) {
+        return Err("the slow peers brought no node near its ceiling, so nothing was shown".into());
+    }
+    for Figures { load, resident_mib, .. } in &report.loads {
         if let Some((node, _)) = resident_mib.iter().find(|(_, memory)| keeps_growing(**memory)) {
             return Err(format!("the memory of {node} keeps growing under the load: {load}").into());
         }

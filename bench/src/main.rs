@@ -80,8 +80,11 @@ enum Command {
         #[arg(long, default_value_t = 12_000, value_parser = clap::value_parser!(u32).range(town::SIZES))]
         voters: u32,
     },
-    /// Has voters vote under six kinds of flood, and fails if a vote is lost or memory keeps growing.
-    Flood,
+    /// Floods the nodes, and fails if a vote is lost, or memory keeps growing or passes its bound.
+    Flood {
+        /// By default, all.
+        kinds: Vec<flood::Kind>,
+    },
     /// Has a light witness follow a shuffled election, sleep and idle. It takes some minutes.
     Witness {
         #[arg(long, default_value_t = 10_000)]
@@ -174,7 +177,7 @@ fn run(Arguments { command, json }: Arguments) -> Fallible<()> {
         Command::Compare(settings) => runtime.block_on(compare::run(table, &settings)),
         Command::Latency(settings) => runtime.block_on(latency::run(table, &settings)),
         Command::National(settings) => runtime.block_on(national::run(table, &settings)),
-        Command::Flood => return flood::run(json),
+        Command::Flood { kinds } => return flood::run(&kinds, json),
         Command::Witness { ballots } => {
             runtime.block_on(Folder::with(async |at| witness::run(table, at, ballots).await))
         }

@@ -9,6 +9,7 @@ mod codes;
 mod commands;
 mod error;
 mod files;
+mod heap;
 mod host;
 mod logging;
 mod member;

@@ -16,7 +16,7 @@ mod limits;
 mod shell;
 mod token;
 
-pub use electt_p2p::{Profile, Scope};
+pub use electt_p2p::{Gauge, Profile, Scope};
 
 pub use self::checkup::Checkup;
 pub use self::core::{CoreError, Origin};

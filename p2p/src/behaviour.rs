@@ -106,7 +106,7 @@ pub fn swarm(
     let (through_relays, relayed) = roams.then(|| relay::client::new(own)).unzip();
     let behaviour = Behaviour {
         bans: allow_block_list::Behaviour::default(),
-        gate: Gate::new(profile),
+        gate: Gate::new(profile, &config.peers),
         identify: identify(&key, names),
         ping: ping::Behaviour::new(ping::Config::new().with_interval(tuning.ping)),
         kad: kademlia(own, config, names)?,

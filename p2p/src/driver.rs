@@ -6,6 +6,7 @@ mod peers;
 mod reach;
 mod requests;
 mod servers;
+mod shed;
 
 use std::collections::HashMap;
 use std::time::Instant;
@@ -124,6 +125,7 @@ impl Driver {
                     self.review_reach();
                     self.review_peers();
                     self.review_servers();
+                    self.review_heap();
                     self.hear_all_again();
                     self.requests.forget_expired();
                 }
@@ -147,6 +149,7 @@ impl Driver {
             Command::SetServers(addresses) => self.set_servers(&addresses),
             Command::Penalise(peer) => self.penalise(peer, PENALTY),
         }
+        self.check_heap();
         // Lets the connections drain their short queues between the items of a burst.
         tokio::task::yield_now().await;
     }
@@ -181,6 +184,7 @@ impl Driver {
     fn on_protocol_event(&mut self, event: BehaviourEvent) {
         match event {
             BehaviourEvent::Urgent(event) | BehaviourEvent::Bulk(event) => self.on_gossip(event),
+            BehaviourEvent::Gate(_) => self.on_over_ceiling(),
             BehaviourEvent::Requests(event) => self.on_request_event(event),
             BehaviourEvent::Identify(identify::Event::Received { peer_id, info, .. }) => {
                 self.on_identified(peer_id, info);

@@ -13,6 +13,7 @@ use libp2p::core::transport::PortUse;
 use libp2p::swarm::{ConnectionDenied, ConnectionId, FromSwarm, NetworkBehaviour, ToSwarm, dummy};
 use libp2p::{Multiaddr, PeerId};
 
+use crate::ceiling::Ceiling;
 use crate::limits::{MAX_DIALS, MAX_PEER_CONNECTIONS};
 use crate::{Profile, address};
 
@@ -22,20 +23,29 @@ pub struct Gate {
     servers: HashMap<Multiaddr, Option<PeerId>>,
     /// The same without their IDs.
     places: HashSet<Multiaddr>,
+    /// The operator's peers, each with its holder.
+    configured: HashMap<Multiaddr, Option<PeerId>>,
+    pub ceiling: Ceiling,
     dials: HashSet<ConnectionId>,
     open: HashMap<ConnectionId, (PeerId, Endpoint)>,
     /// Connections that others opened, and for which there was no room.
     pub refused: u64,
 }
 
+/// The heap has just passed its ceiling.
+#[derive(Debug)]
+pub struct OverCeiling;
+
 fn no_room() -> ConnectionDenied {
     ConnectionDenied::new("there is no room for another connection")
 }
 
 impl Gate {
-    pub fn new(profile: Profile) -> Self {
+    pub fn new(profile: Profile, configured: &[Multiaddr]) -> Self {
         let (servers, places, dials, open) = Default::default();
-        Self { profile, servers, places, dials, open, refused: 0 }
+        let configured = configured.iter().map(|to| (to.clone(), address::split(to).1)).collect();
+        let ceiling = Ceiling::new(profile);
+        Self { profile, servers, places, configured, ceiling, dials, open, refused: 0 }
     }
 
     /// Replaces the servers' addresses. Each comes with its holder, if that is known.
@@ -55,7 +65,17 @@ impl Gate {
         self.servers.values().flatten().any(|server| server == peer)
     }
 
+    /// Whether the peer is to have no connection for now, for want of memory.
+    pub fn sheds(&self, peer: &PeerId) -> bool {
+        self.ceiling.is_shedding()
+            && !self.is_server(peer)
+            && !self.configured.values().flatten().any(|holder| holder == peer)
+    }
+
     fn let_in(&self, peer: PeerId, side: Endpoint) -> Result<Handler, ConnectionDenied> {
+        if self.sheds(&peer) {
+            return Err(no_room());
+        }
         // A light node is to have few connections, whoever they are with.
         let exempt = if self.profile.light { BTreeSet::new() } else { self.servers() };
         let tuning = self.profile.tuning();
@@ -71,7 +91,7 @@ type Handler = dummy::ConnectionHandler;
 
 impl NetworkBehaviour for Gate {
     type ConnectionHandler = Handler;
-    type ToSwarm = Infallible;
+    type ToSwarm = OverCeiling;
 
     fn handle_established_inbound_connection(
         &mut self,
@@ -86,12 +106,19 @@ impl NetworkBehaviour for Gate {
     fn handle_pending_outbound_connection(
         &mut self,
         id: ConnectionId,
-        _: Option<PeerId>,
+        peer: Option<PeerId>,
         addresses: &[Multiaddr],
         _: Endpoint,
     ) -> Result<Vec<Multiaddr>, ConnectionDenied> {
         if !addresses.iter().any(|to| self.places.contains(&address::split(to).0)) {
-            if self.dials.len() >= MAX_DIALS {
+            let is_shed = match peer {
+                Some(peer) => self.sheds(&peer),
+                None => {
+                    self.ceiling.is_shedding()
+                        && !addresses.iter().any(|to| self.configured.contains_key(to))
+                }
+            };
+            if is_shed || self.dials.len() >= MAX_DIALS {
                 return Err(no_room());
             }
             self.dials.insert(id);
@@ -107,9 +134,11 @@ impl NetworkBehaviour for Gate {
         _: Endpoint,
         _: PortUse,
     ) -> Result<Handler, ConnectionDenied> {
-        // This finds only an address that the log gives without an ID.
-        if let Some(holder) = self.servers.get_mut(&address::split(to).0) {
-            *holder = Some(peer);
+        // This finds only an address that is given without an ID.
+        for holders in [&mut self.servers, &mut self.configured] {
+            if let Some(holder) = holders.get_mut(&address::split(to).0) {
+                *holder = Some(peer);
+            }
         }
         self.let_in(peer, Endpoint::Dialer)
     }
@@ -130,7 +159,12 @@ impl NetworkBehaviour for Gate {
         match event {}
     }
 
-    fn poll(&mut self, _: &mut Context<'_>) -> Poll<ToSwarm<Infallible, Infallible>> {
-        Poll::Pending
+    /// The swarm calls this after each thing that a connection reports, including demands for
+    /// gossip, which fill queues and of which the driver hears nothing.
+    fn poll(&mut self, _: &mut Context<'_>) -> Poll<ToSwarm<OverCeiling, Infallible>> {
+        match self.ceiling.begin_if_over() {
+            true => Poll::Ready(ToSwarm::GenerateEvent(OverCeiling)),
+            false => Poll::Pending,
+        }
     }
 }

@@ -10,6 +10,7 @@ mod autonat;
 mod behaviour;
 mod book;
 mod budget;
+mod ceiling;
 mod codec;
 mod conduct;
 mod crowd;
@@ -28,6 +29,7 @@ mod transport;
 mod types;
 
 pub use address::Scope;
+pub use ceiling::Gauge;
 pub use crowd::{Crowd, subscriber};
 pub use error::{NetworkError, RequestError};
 pub use events::Events;

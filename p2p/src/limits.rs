@@ -9,6 +9,9 @@ pub const MAX_PAYLOAD_BYTES: usize = 16 * MIB;
 /// A longer network name is refused.
 pub const MAX_NAME_BYTES: usize = 128;
 
+/// While the process's live heap is over this, the node hangs up on strangers and admits none.
+pub const HEAP_BYTES: usize = 512 * MIB;
+
 /// What any queued item costs besides its payload, so that byte budgets bound counts too.
 pub const ITEM_BYTES: usize = 512;
 /// Each queue of gossip or requests, in either direction. What does not fit is dropped. What comes

@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
+use crate::Gauge;
 use crate::limits::{
-    LANE_BYTES, MAX_INCOMING, MAX_OUTGOING, RESPONSE_BYTES, SILENCE_TIMEOUT, STRANGERS_GOSSIP,
+    HEAP_BYTES, LANE_BYTES, MAX_INCOMING, MAX_OUTGOING, RESPONSE_BYTES, SILENCE_TIMEOUT,
+    STRANGERS_GOSSIP,
 };
 
 /// The default suits a server.
@@ -18,6 +20,8 @@ pub struct Profile {
     /// Whether to dial loopback and private addresses that others name. With `None` it does,
     /// until it finds that it has a public address.
     pub dial_private: Option<bool>,
+    /// Without it the heap has no ceiling, and slow strangers can make the node hold gigabytes.
+    pub heap: Option<Gauge>,
 }
 
 pub(crate) struct Tuning {
@@ -38,6 +42,7 @@ pub(crate) struct Tuning {
     pub strangers_gossip: usize,
     pub lane_bytes: usize,
     pub response_bytes: usize,
+    pub heap_bytes: usize,
 }
 
 const FULL: Tuning = Tuning {
@@ -54,6 +59,7 @@ const FULL: Tuning = Tuning {
     strangers_gossip: STRANGERS_GOSSIP,
     lane_bytes: LANE_BYTES,
     response_bytes: RESPONSE_BYTES,
+    heap_bytes: HEAP_BYTES,
 };
 
 /// Every server pings each of its peers at its own pace, so having few saves the most.
@@ -71,6 +77,7 @@ const LIGHT: Tuning = Tuning {
     strangers_gossip: 128,
     lane_bytes: 4 << 20,
     response_bytes: 8 << 20,
+    heap_bytes: 128 << 20,
 };
 
 impl Profile {

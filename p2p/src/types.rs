@@ -98,7 +98,7 @@ pub enum Event {
     Servers(BTreeSet<PeerId>),
 }
 
-/// Figures for metrics. All but `peers` only grow.
+/// Figures for metrics. All but `peers` and `heap_bytes` only grow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stats {
     /// Peers that are up.
@@ -115,4 +115,8 @@ pub struct Stats {
     pub refused: u64,
     /// Times that a peer was banned, for its score or for being of another network.
     pub bans: u64,
+    /// The [gauge](Profile::heap) at the last review, or 0.
+    pub heap_bytes: u64,
+    /// Times that the heap passed its ceiling, so that the node hung up on all strangers.
+    pub sheddings: u64,
 }

@@ -16,7 +16,7 @@ use tokio::task::spawn_blocking;
 use tokio::time::sleep;
 
 use crate::network::POLL;
-use crate::owner::{Cast, Owner};
+use crate::owner::{Cast, Owner, Place};
 use crate::progress::Timeline;
 use crate::voters::{Ballot, Booth, Electorate, Voter};
 use crate::watch::Watch;
@@ -159,6 +159,10 @@ impl Election {
 
     pub fn owner(&self) -> Result<&Owner, TestnetError> {
         self.owner.as_ref().ok_or(TestnetError::OwnerGone)
+    }
+
+    pub(crate) fn place(&self) -> &Place {
+        &self.electorate.place
     }
 
     pub fn booth(&self) -> Result<Arc<Booth>, TestnetError> {

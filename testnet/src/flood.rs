@@ -4,6 +4,7 @@
 
 mod gossip;
 mod http;
+mod large;
 mod stock;
 
 use std::time::Duration;
@@ -14,6 +15,7 @@ use tokio::time::sleep;
 
 use self::gossip::Gang;
 pub use self::http::{Source, Statuses};
+pub use self::large::large_gossip;
 use self::stock::Stock;
 use crate::{Election, Name, Ready, TestnetError};
 

@@ -46,6 +46,7 @@ pub(crate) struct Place {
     pub log: LogId,
     /// In the plan's order.
     pub constituencies: Vec<ConstituencyId>,
+    pub station: StationId,
     pub provider: ProviderId,
 }
 
@@ -149,7 +150,7 @@ impl Owner {
         let names = (1..).map(|number| Name::Instance(number).to_string());
         let instances = self.trust(cast, Role::Instance, cast.instances.iter().copied().zip(names));
         self.post(Body::HandOver(List::new(instances.await?)?)).await?;
-        Ok(Place { log: self.log, constituencies, provider })
+        Ok(Place { log: self.log, constituencies, station, provider })
     }
 
     pub(crate) async fn register(

@@ -72,7 +72,7 @@ impl Electorate {
 
     fn identity_key(&self, Voter { contest, bloc, number }: Voter) -> SigningKey {
         let seed = self.seed.derive("code", &encode(&[contest, bloc, number].map(|n| n as u64)));
-        let Place { log, constituencies, provider } = &self.place;
+        let Place { log, constituencies, provider, .. } = &self.place;
         Code::from_seed(&seed).identity_key(*log, constituencies[contest], *provider)
     }
 

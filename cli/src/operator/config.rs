@@ -265,7 +265,8 @@ impl Settings {
         if light && !is_witness {
             return Err(ConfigError::Conflict("only a witness can be light; leave out --light"));
         }
-        Ok(Profile { roams: is_witness, light, lan, dial_private: self.dial_private })
+        let (dial_private, heap) = (self.dial_private, Some(crate::heap::GAUGE));
+        Ok(Profile { roams: is_witness, light, lan, dial_private, heap })
     }
 
     fn paths(&mut self) -> impl Iterator<Item = &mut PathBuf> {

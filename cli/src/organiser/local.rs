@@ -40,7 +40,7 @@ impl Local {
             origin,
             listen: listen(&peers),
             peers,
-            profile: Default::default(),
+            profile: electt_node::Profile { heap: Some(crate::heap::GAUGE), ..Default::default() },
             witness: None,
             http: (Ipv4Addr::LOCALHOST, 0).into(),
             api: ApiConfig { rate_limit: RATE, ..ApiConfig::default() },

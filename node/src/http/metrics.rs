@@ -30,6 +30,8 @@ const PHASES: [Phase; 10] = {
 };
 /// Free space is rounded down to this, so that storing one vote does not show in it.
 const DISK_STEP_BYTES: u64 = 64 << 20;
+/// The same for the heap.
+const HEAP_STEP_BYTES: u64 = 16 << 20;
 const VALID: &str = "the names of metrics and labels are fixed, and valid";
 
 pub fn commit_histogram() -> Histogram {
@@ -237,6 +239,10 @@ impl Page {
         self.counter("peer_mutes_total", help, network.mutes);
         let help = "Peers' connections and handshakes that were closed for want of room.";
         self.counter("peer_connections_refused_total", help, network.refused);
+        let help = "Memory that is allocated and not freed, rounded down to 16 MiB.";
+        self.count("heap_bytes", help, network.heap_bytes - network.heap_bytes % HEAP_STEP_BYTES);
+        let help = "Times that the node hung up on all strangers, for want of memory.";
+        self.counter("peer_sheddings_total", help, network.sheddings);
         let help = "The most messages from peers that are no servers that have waited for a check.";
         self.count("unchecked_messages_peak", help, health.most_unchecked as u64);
         self.counter("peer_bans_total", "Times that a peer was banned.", network.bans);

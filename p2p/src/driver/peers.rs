@@ -73,8 +73,10 @@ impl Driver {
         }
         let now = Instant::now();
         let dials = {
-            let status = self.status.lock();
-            self.book.due(now, |id| self.peers.contains_key(id) || status.conduct.is_banned(id))
+            let (status, gate) = (self.status.lock(), &self.swarm.behaviour().gate);
+            self.book.due(now, |id| {
+                self.peers.contains_key(id) || status.conduct.is_banned(id) || gate.sheds(id)
+            })
         };
         for dial in dials {
             let connection = dial.connection_id();
@@ -257,14 +259,17 @@ impl Driver {
         }
     }
 
-    fn update_score(&mut self, id: PeerId) {
-        let score = f64::from(self.status.lock().conduct.score(&id));
+    pub(super) fn update_score(&mut self, id: PeerId) {
+        let score = match self.swarm.behaviour().gate.sheds(&id) {
+            true => -2.0 * f64::from(BAN_POINTS),
+            false => f64::from(self.status.lock().conduct.score(&id)),
+        };
         let behaviour = self.swarm.behaviour_mut();
         behaviour.urgent.set_application_score(&id, score);
         behaviour.bulk.set_application_score(&id, score);
     }
 
-    fn disconnect(&mut self, id: PeerId) {
+    pub(super) fn disconnect(&mut self, id: PeerId) {
         // This fails only if the peer is already gone.
         let _ = self.swarm.disconnect_peer_id(id);
     }

@@ -1,8 +1,10 @@
 //! Strangers take all the room that a node has for them, and the log's servers do not notice.
 
+use std::collections::BTreeSet;
 use std::net::TcpStream;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use electt_p2p::{Config, Event, Multiaddr, Network, PeerId, Profile, RequestId, Topic};
+use electt_p2p::{Config, Event, Gauge, Multiaddr, Network, PeerId, Profile, RequestId, Topic};
 
 use crate::node::{Node, TCP, config, until, without_id};
 
@@ -137,4 +139,55 @@ fn another_key_at_a_servers_address_does_not_replace_the_one_that_the_log_names(
         _ => None,
     });
     assert_eq!(servers, [named, late.id()].into());
+}
+
+#[test]
+fn over_the_heaps_ceiling_strangers_go_until_it_is_well_under_and_servers_stay() {
+    static HEAP_MIB: AtomicUsize = AtomicUsize::new(512);
+    let heap = Some(Gauge(|| HEAP_MIB.load(Ordering::Relaxed) * MIB));
+    // These call nobody, so only the node's own calls connect them.
+    let profile = Profile { dial_private: Some(false), ..Profile::default() };
+    let [mut server, configured, called] =
+        [(); 3].map(|()| Node::start(Config { profile, ..config(&[TCP], &[]) }));
+    let peers = [without_id(&configured.network.addresses()[0])];
+    let profile = Profile { heap, ..Profile::default() };
+    let mut node = Node::start(Config { profile, ..config(&[TCP], &peers) });
+    name_server(&mut node, &server);
+    node.network.introduce(called.network.addresses().remove(0));
+    let [caller, slow] = [(); 2].map(|()| Node::start(stranger(&node)));
+    node.await_peers(5);
+    let network = node.network.clone();
+    let set_heap = |mib: usize| {
+        HEAP_MIB.store(mib, Ordering::Relaxed);
+        until(|| (network.stats().heap_bytes == (mib * MIB) as u64).then_some(()));
+    };
+    set_heap(512);
+    assert_eq!(network.stats().sheddings, 0);
+
+    let frozen = slow.freeze();
+    set_heap(513);
+    node.await_peers(2);
+    drop(frozen);
+
+    // Under the ceiling, but not well under.
+    set_heap(385);
+    let refused = network.stats().refused;
+    until(|| (network.stats().refused > refused).then_some(()));
+    network.publish(Topic::Agreement, b"block".to_vec());
+    assert_eq!(server.gossip().2, b"block");
+    assert_eq!(network.stats().peers, 2);
+    let downs = std::iter::from_fn(|| node.events.try_recv()).filter_map(|event| match event {
+        Event::PeerDown(id) => Some(id),
+        _ => None,
+    });
+    let strangers = [called.id(), caller.id(), slow.id()];
+    assert_eq!(downs.collect::<BTreeSet<PeerId>>(), strangers.into());
+
+    set_heap(384);
+    node.await_peers(5);
+    network.publish(Topic::Agreement, b"next".to_vec());
+    for mut stranger in [called, caller, slow] {
+        assert_eq!(stranger.gossip().2, b"next");
+    }
+    assert_eq!(network.stats().sheddings, 1);
 }

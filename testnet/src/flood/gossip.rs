@@ -68,7 +68,7 @@ fn config(nodes: &[Ready]) -> io::Result<Config> {
 
 impl Gang {
     /// Returns once as many as have room are up at all these nodes.
-    async fn join(nodes: &[Ready], size: usize) -> io::Result<Self> {
+    pub async fn join(nodes: &[Ready], size: usize) -> io::Result<Self> {
         let runtime = Builder::new_multi_thread().worker_threads(1).enable_all().build()?;
         let handle = runtime.handle().clone();
         let mut gang = Self { runtime: Some(runtime), peers: Vec::new(), frozen: None };
@@ -123,7 +123,7 @@ impl Gang {
         }
     }
 
-    fn freeze(&mut self) {
+    pub fn freeze(&mut self) {
         let (frozen, thawed) = mpsc::channel();
         self.frozen = Some(frozen);
         if let Some(runtime) = &self.runtime {
