@@ -33,6 +33,7 @@ pub(super) enum Response {
     },
     /// The first blocks of those asked for: at least one, from a node that said that it has them.
     Blocks(Range),
+    /// Also from a node that lacks the first of them.
     Busy,
 }
 
