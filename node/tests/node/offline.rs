@@ -136,7 +136,8 @@ fn a_jump_of_the_clock_pauses_a_station_and_closes_it_only_after_an_hour() {
     sim.set_clock(HALL, year);
     sim.pass(10 * MINUTE);
     sim.assert_turns_away(&open, Reason::TooLate);
-    assert_eq!(sim.station(HALL).grace_ms.map(|left| left.div_ceil(MINUTE)), Some(50));
+    let minutes = |left: u64| (left + MINUTE / 2) / MINUTE;
+    assert_eq!(sim.station(HALL).grace_ms.map(minutes), Some(50));
     sim.set_clock(HALL, 0);
     sim.serve(&open, 112);
 

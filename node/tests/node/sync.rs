@@ -13,6 +13,7 @@ use crate::election::{Plan, provider};
 use crate::sim::{BOOT, Lie, Sim, key};
 
 const RANGE: &[u8] = b"\x01\0\x01\0\0\0";
+const BUSY: &[u8] = b"\x01\0\x02\0\0\0";
 
 /// Three nodes with a log of well over a hundred blocks.
 fn long_log(seed: u64) -> Sim {
@@ -38,7 +39,9 @@ fn a_late_joiner_gets_past_a_peer_that_lies() {
         |bytes| Some(Ok(if bytes.starts_with(RANGE) { bytes[..20].to_vec() } else { bytes })),
         // It claims a height that it cannot serve: the last byte of that is the 17th.
         |mut bytes| {
-            if !bytes.starts_with(RANGE) {
+            if bytes == BUSY {
+                bytes = [RANGE, &[0; 4]].concat();
+            } else if !bytes.starts_with(RANGE) {
                 bytes[16] = 1;
             }
             Some(Ok(bytes))
@@ -54,6 +57,22 @@ fn a_late_joiner_gets_past_a_peer_that_lies() {
         assert_eq!(sim.blocks(late), sim.blocks(1));
         sim.stop(late);
     }
+}
+
+#[test]
+fn a_peer_that_no_longer_has_the_blocks_that_it_named_is_not_penalised() {
+    let mut sim = long_log(7);
+    // As if its store had been replaced just after it named its newest block.
+    sim.nodes[2].lie = Some(|mut bytes| {
+        if !bytes.starts_with(RANGE) && bytes != BUSY {
+            bytes[16] = 1;
+        }
+        Some(Ok(bytes))
+    });
+    let late = sim.add();
+    sim.until(|sim| sim.height(late) == sim.height(1) && sim.core(late).health().lag > 1_000);
+    sim.pass(5_000);
+    sim.assert_no_blame();
 }
 
 #[test]
@@ -80,13 +99,12 @@ fn a_peer_that_cannot_serve_is_passed_over_and_not_penalised() {
 
 #[test]
 fn a_claim_of_a_great_height_does_not_keep_a_station_busy() {
-    const BUSY: &[u8] = b"\x01\0\x02\0\0\0";
     let mut sim = Sim::new(6, 3);
     let open = sim.open_as(&Plan { instances: 2..3, ..Plan::small() });
     // The station has each block from a peer, as if the liar always brought it first.
     sim.nodes[1].deaf = true;
     sim.nodes[BOOT].lie = Some(|mut bytes| {
-        if bytes.starts_with(RANGE) {
+        if bytes.starts_with(RANGE) || bytes == BUSY {
             return Some(Ok(BUSY.to_vec()));
         }
         bytes[16] = 1;

@@ -1,6 +1,6 @@
 //! A node whose token goes, at any moment, and comes back.
 
-use electt_election::state::{Fate, Phase};
+use electt_election::state::{Fate, Fault, Phase};
 use electt_node::core::Call;
 use electt_wire::body::GroupId;
 
@@ -125,7 +125,9 @@ fn an_election_ends_though_a_needed_token_keeps_going() {
         assert!(sim.flap(2, seed as usize, is_counted) > 3);
         sim.start(4);
         sim.assert_counted(&open, VOTERS.len());
-        sim.assert_faultless();
+        sim.assert_no_blame();
+        // A mixer that loses its token in the middle of a shuffle is rightly overtaken.
+        assert!(sim.faults().iter().all(|fault| *fault == (2, Fault::PassedOver)));
         sim.until(|sim| sim.nodes[2].vault.contents().is_empty());
     }
 }
