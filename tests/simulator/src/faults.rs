@@ -83,6 +83,7 @@ impl World<'_> {
             self.count(how);
             self.note(format_args!("node {i}: {}", how.words()));
             self.nodes[i].disk = backup;
+            self.memory.forgotten = self.memory.forgotten.max(self.ledger.blocks_of(i));
             self.ledger.forget(i);
         }
     }

@@ -43,9 +43,19 @@ pub struct Memory {
     /// The proposals that each has backed, and the votes that it has lied about.
     answered: BTreeSet<(usize, VoteSubject)>,
     empty: BTreeSet<BlockId>,
+    /// The most blocks that a store held when it was lost.
+    pub forgotten: usize,
 }
 
 impl World<'_> {
+    /// A node that has lost the only honest copy of a block cannot vote on it again. With the liars,
+    /// that is one fault more than the log can move under, so after the storm they wait for that block.
+    pub fn present_lie(&self, node: usize) -> Option<Lie> {
+        let mut honest = (0..self.nodes.len()).filter(|&i| self.plan.lie(i).is_none());
+        let mut is_lost = || honest.all(|i| self.ledger.blocks_of(i) < self.memory.forgotten);
+        self.plan.lie(node).filter(|_| !(self.calm.is_some() && is_lost()))
+    }
+
     /// A liar hears gossip.
     pub fn overhear(&mut self, liar: usize, topic: Topic, bytes: &[u8]) {
         match self.plan.lie(liar) {

@@ -110,7 +110,7 @@ impl World<'_> {
 
     pub fn publish(&mut self, from: usize, topic: Topic, bytes: Vec<u8>) -> Checked {
         self.absorb((from, &bytes));
-        if let Some(lie) = self.plan.lie(from) {
+        if let Some(lie) = self.present_lie(from) {
             self.lie(from, lie, topic, bytes);
         } else {
             self.inspect(from, topic, &bytes)?;
@@ -164,7 +164,7 @@ impl World<'_> {
 
     pub fn respond(&mut self, from: usize, id: ResponseId, bytes: Option<Vec<u8>>) {
         let Some(&Asked { by: to, .. }) = self.network.asked.get(&id) else { return };
-        if self.plan.lie(from) == Some(Lie::Silent) {
+        if self.present_lie(from) == Some(Lie::Silent) {
             self.time_out(id);
         } else {
             self.send(from, to, Content::Response(id, bytes));
