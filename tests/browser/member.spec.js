@@ -62,6 +62,11 @@ const looking =
   (name) =>
     (names.length === 0 || names.includes(name)) && check(page, name);
 
+async function vouch(page, typed) {
+  await page.getByLabel('Fingerprint').fill(typed);
+  await press(page, 'Continue');
+}
+
 test('members join, approve, dispute and certify in browsers', async ({ election, person }) => {
   await election.publish({ contests: CHAIR + FEES, observers: OBSERVERS, servers: 2 });
   const invitations = await election.invitations();
@@ -138,6 +143,9 @@ test('members join, approve, dispute and certify in browsers', async ({ election
     const restored = await election.as('ana-terminal', 'key', 'restore', sheetFile, ...pinned);
     expect(restored.handle).toBe(ANA);
     await member.takeOver(await olga.open(`${election.url}/member`), election, OLGA);
+    // She has not answered the set-up, so her sheet has no fingerprint.
+    await sees(olga.page, 'Make sure that this is the real election');
+    await vouch(olga.page, election.fingerprint);
     await sees(olga.page, 'Check the set-up');
     secrets.set(olga, secretsOf((await member.memberships(olga.page))[0]));
   });
@@ -368,10 +376,6 @@ test('a station stays open, and the members refuse to certify', async ({ electio
 
   const { fingerprint } = election;
   const imitation = fingerprint.replace(/^./, (first) => (first === '0' ? '1' : '0'));
-  const vouch = async (page, typed) => {
-    await page.getByLabel('Fingerprint').fill(typed);
-    await press(page, 'Continue');
-  };
 
   await test.step('a member who never answered must get the fingerprint elsewhere', async () => {
     const page = await ana.open(`${url}/member`);
