@@ -6,6 +6,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::At;
@@ -23,11 +24,16 @@ pub(crate) const VAULT_FOLDER: &str = "secrets";
 #[derive(Clone, Debug)]
 pub struct Home(Arc<Locked>);
 
+/// A store's cache. redb's default of 1 GiB is no faster, and several nodes may share one machine.
+const CACHE_BYTES: usize = 32 << 20;
+const SMALL_CACHE_BYTES: usize = 2 << 20;
+
 #[derive(Debug)]
 struct Locked {
     path: PathBuf,
     folder: File,
     turn: Mutex<()>,
+    cache_bytes: AtomicUsize,
 }
 
 impl Drop for Locked {
@@ -79,6 +85,15 @@ impl Home {
         &self.0.path
     }
 
+    /// Stores that are opened from now on lean on the system's cache of files, and keep little.
+    pub fn use_small_cache(&self) {
+        self.0.cache_bytes.store(SMALL_CACHE_BYTES, Ordering::Relaxed);
+    }
+
+    pub(crate) fn cache_bytes(&self) -> usize {
+        self.0.cache_bytes.load(Ordering::Relaxed)
+    }
+
     /// Reads a small plain file, such as the configuration; `None` if there is none.
     pub fn read(&self, name: &str) -> Result<Option<Vec<u8>>, StorageError> {
         check_plain_name(name)?;
@@ -126,7 +141,12 @@ impl Home {
         let folder = File::open(path).at(path)?;
         let path = path.to_owned();
         match folder.try_lock() {
-            Ok(()) => Ok(Self(Arc::new(Locked { path, folder, turn: Mutex::new(()) }))),
+            Ok(()) => Ok(Self(Arc::new(Locked {
+                path,
+                folder,
+                turn: Mutex::new(()),
+                cache_bytes: CACHE_BYTES.into(),
+            }))),
             Err(TryLockError::WouldBlock) => Err(StorageError::InUse { path }),
             Err(TryLockError::Error(cause)) => Err(StorageError::io(&path, cause)),
         }

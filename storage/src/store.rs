@@ -98,7 +98,7 @@ impl Store {
     fn over(home: &Home, pages: Pages) -> Result<Self, StorageError> {
         let (path, _home) = (home.path().join(STORE_FILE), home.clone());
         let mut shared = Shared { latest: Mutex::new(None), database: None, pages, path, _home };
-        shared.database = Some(shared.guarded(|| opening::database(shared.pages.clone()))?);
+        shared.database = Some(shared.guarded(|| opening::database(home, shared.pages.clone()))?);
         let store = Self(Arc::new(shared));
         store.snapshot()?;
         Ok(store)

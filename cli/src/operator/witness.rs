@@ -59,6 +59,9 @@ pub fn join(path: &Path, witness: Witness, given: Settings) -> Result<(), Error>
         Err(StorageError::NotAHome { .. }) => Home::create(path),
         opened => opened,
     }?;
+    if given.light == Some(true) {
+        home.use_small_cache();
+    }
     let joining = async { Ok(witness.join(&home).await?) };
     let log = stop::block_on(Builder::new_current_thread(), joining)?;
     let mut file = NodeFile::new(log, given.over(defaults(&witness.url)));

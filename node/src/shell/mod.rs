@@ -103,6 +103,9 @@ impl Node {
         let Config { home, origin, listen, peers, profile, witness, http, api, duties } = config;
         let (listen, mut peers) = (peers::parse(&listen)?, peers::parse(&peers)?);
         let home = open_home(&home, &origin)?;
+        if profile.light {
+            home.use_small_cache();
+        }
         if keyring.is_none() && TokenFile::load(home.path(), TokenFile::OWN)?.is_some() {
             return Err(NodeError::NeedsToken { home: home.path().to_owned() });
         }

@@ -1,6 +1,6 @@
 //! Makes, checks and opens the store's file, and replaces one that is damaged.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use redb::{Database, ReadableDatabase};
@@ -12,8 +12,6 @@ use crate::error::At;
 use crate::home::{STORE_FILE, SUMS_FILE};
 use crate::{Home, StorageError, files};
 
-/// redb's default of 1 GiB is no faster, and several nodes may share one machine.
-const CACHE_BYTES: usize = 32 << 20;
 /// Damaged files that one home keeps. A disk that spoils more must not be filled with them.
 const MAX_SET_ASIDE: usize = 3;
 
@@ -59,7 +57,7 @@ impl Store {
         if !is_new {
             tracing::info!(megabytes = bytes >> 20, "checking every page of the store");
         }
-        let mut sums = check(&path, &file, bytes)?;
+        let mut sums = check(home, &file, bytes)?;
         sums.save(&home.draft(SUMS_FILE), &sums_path).at(&sums_path)?;
         Self::over(home, Pages::new(&file, sums, Mode::Live))
     }
@@ -79,7 +77,7 @@ impl Store {
         let sums = sums.filter(|sums| sums.store_bytes() > 0);
         let sums = sums.ok_or_else(|| StorageError::damaged(&path, "its sums are missing"))?;
         guarded(&path, || {
-            let database = database(Pages::new(&file, sums, Mode::Salvage))?;
+            let database = database(home, Pages::new(&file, sums, Mode::Salvage))?;
             let table = database.begin_read()?.open_table(table.definition())?;
             scan(&table, start, end, usize::MAX)
         })
@@ -107,17 +105,18 @@ impl Store {
     }
 }
 
-pub(super) fn database(pages: Pages) -> Result<Database, redb::Error> {
-    Ok(Database::builder().set_cache_size(CACHE_BYTES).create_with_backend(pages)?)
+pub(super) fn database(home: &Home, pages: Pages) -> Result<Database, redb::Error> {
+    Ok(Database::builder().set_cache_size(home.cache_bytes()).create_with_backend(pages)?)
 }
 
 /// Has redb check every page in use against the checksum in its parent, and returns their sums.
-fn check(path: &Path, file: &Arc<Locked>, bytes: u64) -> Result<Sums, StorageError> {
+fn check(home: &Home, file: &Arc<Locked>, bytes: u64) -> Result<Sums, StorageError> {
+    let path = &home.path().join(STORE_FILE);
     let pages = Pages::new(file, Sums::default(), Mode::Check);
     pages.sums().resize(bytes).at(path)?;
     guarded(path, || {
         let mut builder = Database::builder();
-        builder.set_cache_size(CACHE_BYTES).set_check_integrity_on_open(true);
+        builder.set_cache_size(home.cache_bytes()).set_check_integrity_on_open(true);
         Ok(builder.create_with_backend(pages.clone()).map(drop)?)
     })?;
     Ok(std::mem::take(&mut pages.sums()))
@@ -135,7 +134,7 @@ fn build(home: &Home, changes: &[Change]) -> Result<(), StorageError> {
     files::remove_if_present(&draft)?;
     files::write_new(&draft, &[])?;
     guarded(&home.path().join(STORE_FILE), || {
-        let database = Database::builder().set_cache_size(CACHE_BYTES).create(&draft)?;
+        let database = Database::builder().set_cache_size(home.cache_bytes()).create(&draft)?;
         let transaction = database.begin_write()?;
         for table in Table::ALL {
             transaction.open_table(table.definition())?;
