@@ -113,7 +113,10 @@ impl World<'_> {
         if let Some(lie) = self.present_lie(from) {
             self.lie(from, lie, topic, bytes);
         } else {
-            self.inspect(from, topic, &bytes)?;
+            // A liar that has paused may well contradict what it said before.
+            if self.plan.lie(from).is_none() {
+                self.inspect(from, topic, &bytes)?;
+            }
             self.gossip(from, &self.peers(from), topic, bytes);
         }
         Ok(())
