@@ -1,5 +1,6 @@
 //! The records of the tally, and the inputs of each piece of its work.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use bincode::{Decode, Encode};
@@ -155,18 +156,23 @@ impl State<'_> {
         constituency: ConstituencyId,
         vote: u64,
     ) -> Result<Option<(PileId, u32)>, StoreError> {
-        for (id, pile) in self.all(PILES, constituency)? {
-            // Vote numbers rise through a pile, so its chunks can be searched by halves.
-            let (mut low, mut high) = (0, pile.chunks());
-            while low < high {
-                let chunk = low + (high - low) / 2;
-                let votes = self.must(CHUNK_VOTES, (id, chunk))?;
-                match votes.binary_search(&vote) {
-                    Ok(row) => return Ok(Some((id, chunk * part_rows(pile.width) + row as u32))),
-                    Err(0) => high = chunk,
-                    Err(after) if after == votes.len() => low = chunk + 1,
-                    Err(_) => break,
-                }
+        let Some(tally) = self.get(TALLIES, constituency)? else { return Ok(None) };
+        let misdealt = || StoreError::damaged("the piles lack a vote");
+        // The votes that count were dealt in order, so this one's turn is its number less those
+        // before it that are void.
+        let void: u64 = tally.void.values().sum();
+        let (mut low, mut high) =
+            (vote.saturating_sub(void), tally.votes.min(vote.saturating_add(1)));
+        while low < high {
+            let (turn, piles) = (low.midpoint(high), u64::from(tally.piles));
+            let row = turn.checked_div(piles).ok_or_else(misdealt)? as u32;
+            let id = PileId { constituency, number: (turn % piles) as u32 };
+            let chunk_rows = part_rows(self.must(PILES, id)?.width);
+            let chunk = self.must(CHUNK_VOTES, (id, row / chunk_rows))?;
+            match chunk.get((row % chunk_rows) as usize).ok_or_else(misdealt)?.cmp(&vote) {
+                Ordering::Less => low = turn + 1,
+                Ordering::Equal => return Ok(Some((id, row))),
+                Ordering::Greater => high = turn,
             }
         }
         Ok(None)
