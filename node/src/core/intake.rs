@@ -188,8 +188,8 @@ impl Core {
         self.sync.servers.contains(&peer).into()
     }
 
-    /// A proposal that repeats a logged message is invalid, so this is asked of the newest state
-    /// just before a message enters the pool, whatever an older view said.
+    /// A proposal that repeats a logged message is invalid. So this is asked again just before a
+    /// message enters the pool, if a block has come since the view that admitted it.
     fn too_late(&self, digest: Digest) -> Result<Option<Refusal>, StoreError> {
         let placement = State::new(&StateView(&*self.machine.disk.view()?)).placement(digest)?;
         let over = self.chain.has_ended().then_some(Refusal::Rule(Reason::ElectionOver));
@@ -215,8 +215,10 @@ impl Core {
     pub(super) fn checked(&mut self, blocks: u64, checked: Vec<Checked>) -> Result<(), CoreError> {
         self.intake.checking = false;
         let (mut changes, mut replies) = (Vec::new(), Vec::new());
+        let is_outdated = blocks < self.chain.blocks();
         for Checked(item, mut finding) in checked {
-            if matches!(finding, Finding::Admitted { .. })
+            if is_outdated
+                && matches!(finding, Finding::Admitted { .. })
                 && let Some(refusal) = self.too_late(item.digest)?
             {
                 finding = Finding::Refused(refusal);
@@ -231,21 +233,21 @@ impl Core {
                     .pool
                     .own(self.clock.steady, Admitted { digest, message, by_sheet_key, blocks })
                     .map(|change| changes.extend(change))
+                    .map(|()| Reply::Posted(digest))
                     .map_err(|error| ApiError::new("Busy", error, true)),
-                Finding::Refused(refusal) => explain(refusal),
+                Finding::Refused(refusal) => explain(refusal).map(|()| Reply::OnLog(digest)),
                 Finding::Unsound(error) => {
                     let why = format_args!("the message cannot go on the log: {error}");
                     Err(ApiError::new("Malformed", why, false))
                 }
             };
-            let answer = answer.map(|()| Reply::Posted(digest));
             replies.extend(caller.map(|caller| Action::Reply(caller, answer)));
         }
         if !changes.is_empty() {
             self.machine.disk.commit(&changes)?;
         }
         self.actions.extend(replies);
-        if blocks < self.chain.blocks() {
+        if is_outdated {
             self.intake.retry_early(self.clock.steady);
             self.pool.sweep_soon(self.clock.steady);
         }

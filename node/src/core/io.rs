@@ -61,8 +61,10 @@ pub enum Call {
 /// The answer to the [`Call`] in the same place.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Reply {
-    /// The message is on the log, or on this node's disk until it is.
+    /// The message is on this node's disk until it is on the log.
     Posted(Digest),
+    /// The other answer to [`Call::Post`].
+    OnLog(Digest),
     Received(Option<Receipt>),
     LookedUp(LookedUp),
     SignedOn(SignedOn),

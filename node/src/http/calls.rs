@@ -16,7 +16,8 @@ use crate::shell::{Order, Waiter};
 
 pub async fn post(api: Shared, body: Body) -> Result<Json<MessageStatus>, Failure> {
     match api.call(body, "message", MAX_MESSAGE_BYTES, Call::Post).await? {
-        Reply::Posted(digest) => api.read(move |view| reads::placed(view, digest)).await.map(Json),
+        Reply::Posted(digest) => Ok(Json(MessageStatus { digest, placed: None })),
+        Reply::OnLog(digest) => api.read(move |view| reads::placed(view, digest)).await.map(Json),
         _ => Err(Failure::stopped()),
     }
 }

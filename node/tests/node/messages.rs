@@ -43,15 +43,15 @@ fn owned_messages_outlive_a_restart_and_keep_their_order() {
 fn an_owned_message_is_offered_until_it_is_on_the_log() {
     let mut sim = stalled(2);
     let message = sim.sign(&key(BOOT), &provider());
-    let posted = Ok(Reply::Posted(message.digest(sim.log)));
-    assert_eq!(sim.call(1, Call::Post(message.clone())), posted);
+    let digest = message.digest(sim.log);
+    assert_eq!(sim.call(1, Call::Post(message.clone())), Ok(Reply::Posted(digest)));
     sim.stop(1);
     sim.start(1);
     sim.pass(10_000);
     sim.start(BOOT);
     sim.until(|sim| sim.placement(1, &message).is_some());
     assert_eq!(sim.nodes[1].disk.entries(Table::Buffer), []);
-    assert_eq!(sim.call(1, Call::Post(message)), posted);
+    assert_eq!(sim.call(1, Call::Post(message)), Ok(Reply::OnLog(digest)));
     assert_eq!(sim.core(1).health().owned.messages, 0);
 }
 
