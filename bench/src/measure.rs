@@ -1,6 +1,7 @@
 //! One election among real processes, and its figures.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -122,6 +123,8 @@ pub async fn close(
     for (name, used) in &nodes {
         table.put(format!("Peak memory, MiB: {name}"), used.peak_memory as f64 / MIB);
     }
+    let store = fs::metadata(network.home(Name::Instance(1)).join("store.redb"))?;
+    table.put("An instance's store, MiB", store.len() as f64 / MIB);
 
     let begun = Instant::now();
     let verifier = verify(folder, election, files, method)?;

@@ -1,5 +1,7 @@
 //! What a process has used, by its own account.
 
+use std::collections::BTreeMap;
+use std::fs;
 use std::hint::black_box;
 use std::process::ExitCode;
 use std::time::Instant;
@@ -37,6 +39,24 @@ pub fn own_cpu_seconds() -> f64 {
 
 pub fn peak_kib(process: u32) -> Option<u64> {
     Usage::of(process).map(|used| used.peak_memory / 1024)
+}
+
+/// The CPU seconds of these processes' living threads, by name. Names that differ only in a number
+/// at the end are one.
+pub fn by_thread(processes: impl IntoIterator<Item = u32>) -> Fallible<BTreeMap<String, f64>> {
+    let mut times: BTreeMap<String, f64> = BTreeMap::new();
+    for process in processes {
+        for thread in fs::read_dir(format!("/proc/{process}/task"))? {
+            let thread = thread?.path();
+            let read = |file: &str| fs::read_to_string(thread.join(file));
+            // It may have ended since.
+            let (Ok(name), Ok(figures)) = (read("comm"), read("schedstat")) else { continue };
+            let name = name.trim_end_matches(|last: char| !last.is_alphabetic());
+            let nanoseconds: f64 = figures.split(' ').next().unwrap_or_default().parse()?;
+            *times.entry(name.to_owned()).or_default() += nanoseconds / 1e9;
+        }
+    }
+    Ok(times)
 }
 
 /// Only for a child that has not been waited for.

@@ -15,12 +15,20 @@ use electt_wire::{ConstituencyId, Message, StationId};
 use futures::{StreamExt, TryStreamExt, stream};
 use tokio::sync::Semaphore;
 
+use super::floor;
 use crate::Fallible;
 use crate::ballots::{self, METHOD};
 use crate::table::Table;
-use crate::usage::own_cpu_seconds;
+use crate::usage::{self, own_cpu_seconds};
 
 const ENTRY_BYTES: usize = 303;
+/// A node's threads, and what they do.
+const THREADS: [(&str, &str); 4] = [
+    ("electt-core", "agreeing, and writing the store"),
+    ("electt-block", "checking and executing blocks"),
+    ("electt-check", "admitting messages"),
+    ("tokio-rt-worker", "gossip and HTTP"),
+];
 
 /// A voter with a weight and two stations comes to [`ENTRY_BYTES`], so this announces a contest
 /// that takes such voters.
@@ -121,13 +129,23 @@ pub async fn per_second(
     let (warm_up, measured) = messages.split_at(alone);
     table.put_spread("One entry alone", election.step(load(&network, warm_up, 1)).await??);
     let nodes_cpu = || network.usage().values().map(|used| used.cpu.as_secs_f64()).sum::<f64>();
+    let by_thread = || usage::by_thread(network.process_ids().into_values());
+    let threads = by_thread()?;
     let (begun, nodes, own) = (Instant::now(), nodes_cpu(), own_cpu_seconds());
     let times = election.step(load(&network, measured, in_flight)).await??;
     let (rate, own) = (entries as f64 / begun.elapsed().as_secs_f64(), own_cpu_seconds() - own);
 
     election.wait_for(|status| status.voters == voters).await?;
-    table.put("Nodes' CPU per entry, ms", (nodes_cpu() - nodes) * 1e3 / entries as f64);
-    table.put("Sender's CPU per entry, ms", own * 1e3 / entries as f64);
+    let (per_entry, after) = (1e3 / entries as f64, by_thread()?);
+    table.put("Nodes' CPU per entry, ms", (nodes_cpu() - nodes) * per_entry);
+    for (name, work) in THREADS {
+        let (before, after) =
+            threads.get(name).zip(after.get(name)).ok_or("a thread is missing")?;
+        table.put(format!("Of that, {work}"), (after - before) * per_entry);
+    }
+    let curve_ms = floor::ms_per_entry(table) * network.running().len() as f64;
+    table.put("Nodes' bare curve operations per entry, ms", curve_ms);
+    table.put("Sender's CPU per entry, ms", own * per_entry);
     for (name, node) in network.running() {
         if let missing @ 1.. = missing_from(&node, &messages).await? {
             return Err(format!("{name} lacks {missing} of the entries").into());
