@@ -123,6 +123,8 @@ test('a polling station takes paper votes, goes on when cut off, and is counted'
     await desk.getByText('This device', { exact: true }).click();
     await desk.getByLabel('Stay signed in').check();
     await check(desk, 'teller-next');
+    const firstFormat = [['electt.teller.1', new URL(links.ann).hash.slice(1)]];
+    expect(await desk.evaluate(() => Object.entries(localStorage))).toEqual(firstFormat);
     await tab.reload();
     await expectTitle(tab, 'Next voter');
     await tab.close();

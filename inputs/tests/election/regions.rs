@@ -42,6 +42,15 @@ fn each_region_has_its_own_sections_and_those_that_all_share() {
 }
 
 #[test]
+fn a_region_s_file_of_version_1_is_read() {
+    let file = read(include_str!("region-1.toml"));
+    let manifest = "e064eadc4d5f6d70e14f9a701622f6d822bca87804d77a1b8bfc890385fc5012";
+    assert_eq!(file.manifest, Some(manifest.parse().unwrap()));
+    assert_eq!(file.name, "General election: North");
+    assert!(file.contests.iter().map(|contest| &contest.key).eq(["treaty", "hills", "lakes"]));
+}
+
+#[test]
 fn a_region_s_text_says_all_that_the_whole_file_did() {
     let odd = "[contests.\"élu\"]\nmethod = 'irv'\nweight = 12345678901.000001\nseats = 0x1\n\
                description = '''a \"b\" \\\nc'''\nextra.\"a.\\\"b\" = 'c'\n\
