@@ -386,8 +386,10 @@ impl Sim {
     /// Posts at node `i`, and waits until its log shows the message applied.
     #[track_caller]
     pub fn apply(&mut self, i: usize, message: &Message) -> Placement {
+        let wanted =
+            if self.placement(i, message).is_some() { Reply::OnLog } else { Reply::Posted };
         let reply = self.call(i, Call::Post(message.clone()));
-        assert_eq!(reply, Ok(Reply::Posted(message.digest(self.log))));
+        assert_eq!(reply, Ok(wanted(message.digest(self.log))));
         self.until(|sim| sim.placement(i, message).is_some());
         let placement = self.placement(i, message).unwrap();
         assert_eq!(placement.ignored, None);
